@@ -1,0 +1,1 @@
+"""The decoders, a class per file. Import them from `nbdecode`."""

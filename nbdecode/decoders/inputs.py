@@ -1,0 +1,93 @@
+"""Checks and conversions of what callers hand to a decoder."""
+
+from __future__ import annotations
+
+import math
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from nbdecode.codes import Code
+
+CERTAIN = 1e30  # stands in for an infinite logarithm, so that sums and differences stay finite
+
+
+def as_frames(values: ArrayLike, shape: tuple[int, ...], name: str) -> tuple[NDArray[Any], bool]:
+    """Return contiguous floats of shape (frames, *shape), and whether one bare frame came in."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"{name} must be real numbers, not {array.dtype}")
+    single = array.shape == shape
+    if single:
+        array = array[None]
+    elif array.shape[1:] != shape:
+        sizes = ", ".join(map(str, shape))
+        raise ValueError(
+            f"{name} has shape {array.shape}, but this code needs (frames, {sizes}), "
+            f"or {shape} for one frame"
+        )
+    array = np.ascontiguousarray(array, np.float32 if array.dtype == np.float32 else np.float64)
+    if array.size and math.isnan(array.max()):
+        frame, *place = np.argwhere(np.isnan(array))[0].tolist()
+        raise ValueError(
+            f"{name} has NaN in frame {frame} at {place}: use 0 where nothing was received"
+        )
+    return array, single
+
+
+def as_syndromes(syndromes: ArrayLike | None, code: Code, frames: int) -> NDArray[np.int32]:
+    """Return each frame's target syndrome, (frames, m). One syndrome serves every frame."""
+    if syndromes is None:
+        return np.zeros((frames, code.m), np.int32)
+    array = np.asarray(syndromes)
+    if array.shape not in ((code.m,), (frames, code.m)):
+        raise ValueError(
+            f"syndromes has shape {array.shape}, but {frames} frames of a code with {code.m} "
+            f"checks need ({frames}, {code.m}) or ({code.m},)"
+        )
+    whole = array.dtype.kind in "biu" or (
+        array.dtype.kind == "f" and np.all(array == array.round())
+    )
+    if not whole or np.any((array < 0) | (array >= code.q)):
+        raise ValueError(f"syndromes must be integers from 0 to {code.q - 1}")
+    return np.broadcast_to(array, (frames, code.m)).astype(np.int32, order="C")
+
+
+def symbol_log_likelihoods(llrs: NDArray[Any], bits: int) -> NDArray[Any]:
+    """Expand (frames, n·bits) LLRs to (frames, n, q) log-likelihoods whose peak is 0."""
+    frames, n = len(llrs), llrs.shape[1] // bits
+    llrs = np.clip(llrs, -CERTAIN, CERTAIN).reshape(frames * n, bits)
+    ones = (np.arange(1 << bits) >> np.arange(bits)[::-1, None] & 1).astype(llrs.dtype)
+    # Only the bits that disagree are charged, so a huge LLR cannot round the others away.
+    expanded = np.minimum(-llrs, 0) @ ones + np.minimum(llrs, 0) @ (1 - ones)
+    return expanded.reshape(frames, n, 1 << bits)
+
+
+def peak_at_zero(log_likelihoods: NDArray[Any]) -> NDArray[Any]:
+    """Shift each symbol's log-likelihoods so that the largest is 0, and make them all finite."""
+    finite = np.clip(log_likelihoods, -CERTAIN, CERTAIN)
+    return finite - finite.max(axis=-1, keepdims=True)
+
+
+def whole_number(name: str, value: object, low: int, high: int = 10**9) -> int:
+    """Check an integer option."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise ValueError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}")
+    return int(value)
+
+
+def real_number(name: str, value: object, low: float, high: float) -> float:
+    """Check a real option."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+    return float(value)
+
+
+def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:
+    """Check an option that is a name."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value

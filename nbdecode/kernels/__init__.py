@@ -1,0 +1,1 @@
+"""Compiled loops: arrays in, arrays out. Internal, and free to change between releases."""

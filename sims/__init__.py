@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns, their results and their figures."""

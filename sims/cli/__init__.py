@@ -1,0 +1,22 @@
+"""The `nbdecode` command. Its modules import heavy libraries only inside their commands."""
+
+import sys
+
+import typer
+
+app = typer.Typer(
+    help="Simulate and decode non-binary LDPC codes, with BP and with the loop tower.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    """Run the command line. Bad input ends in one message and exit status 1."""
+    try:
+        app()
+    except (ValueError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    """The public matrices, BeiDou frames and published curves, which are not shipped."""
+    folder = os.environ.get("NBDECODE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("needs third-party data: set NBDECODE_DATA to its folder")
+    return Path(folder).resolve()
