@@ -32,3 +32,10 @@ class Channel(ABC):
         self, symbols: NDArray[Any], *, q: int, point: float, rate: float, rng: np.random.Generator
     ) -> Received:
         """Send (frames, n) symbols of GF(q). `rate` is information symbols per symbol sent."""
+
+    def uncoded_error_rate(self, *, q: int, point: float, metric: str = "ber") -> float | None:
+        """Return the closed-form bit ("ber") or symbol ("ser") error rate without a code.
+
+        None means that no closed form is known.
+        """
+        return None
