@@ -1,21 +1,30 @@
-"""The three ways in which this package compiles a function."""
+"""The ways in which this package compiles a function."""
 
 from collections.abc import Callable
 from typing import TypeVar
 
 from numba import njit
 
+from nbdecode.kernels.cache import disk_cache
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls. It may allocate, and is cached on disk."""
-    return njit(cache=True, nogil=True, error_model="numpy")(function)
+    compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled._cache = disk_cache(function)
+    return compiled
 
 
 def piece(function: Function) -> Function:
     """Compile a part of a kernel. It counts no references, so it may not allocate."""
     return njit(**_PIECE)(function)
+
+
+def allocating(function: Function) -> Function:
+    """Compile a part of a kernel that sets up its arrays."""
+    return njit(**{**_PIECE, "_nrt": True})(function)
 
 
 def inline(function: Function) -> Function:
