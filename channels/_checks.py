@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+_LARGEST_FIELD = 1 << 20
 _EBN0_LIMIT_DB = 200  # keeps every likelihood inside float32
 
 
 def as_symbols(symbols: ArrayLike, q: int) -> NDArray[Any]:
     """Return (frames, n) integers from 0 to q − 1."""
-    if not is_whole(q) or q < 2:
-        raise ValueError(f"q must be a whole number, at least 2, not {q!r}")
+    if not is_whole(q) or not 2 <= q <= _LARGEST_FIELD:
+        raise ValueError(f"q must be a whole number from 2 to {_LARGEST_FIELD:,}, not {q!r}")
     array = np.asarray(symbols)
     if array.ndim != 2:
         raise ValueError(f"symbols has shape {array.shape}, but a channel needs (frames, n)")

@@ -1,31 +1,33 @@
 """Gaussian noise by the Box-Muller transform, several times as fast as `standard_normal`."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-_PAIRS_PER_PASS = 1 << 15  # small enough to stay in the cache
+_VALUES_PER_PASS = 1 << 16  # small enough to stay in the cache
 _COARSE = 1 << 12  # a 32-bit uniform below this has too few digits for the far tail
 
 
-def gaussian(rng: np.random.Generator, size: int, deviation: float = 1.0) -> NDArray[np.float32]:
-    """Return `size` independent normal values of mean 0.
+def add_noise(signal: NDArray[Any], deviation: float, rng: np.random.Generator) -> None:
+    """Add independent normal values to a contiguous float32 array, in place.
 
     A pair is sqrt(−2 ln u) · (cos θ, sin θ), with 16 random bits in θ and 32 in u. The rare
     small u, which make the tails, get 53 bits more, so that the tails reach 10 deviations.
     """
-    noise = np.empty(size + -size % 8, np.float32)
-    for start in range(0, len(noise), 2 * _PAIRS_PER_PASS):
-        cosines, sines = noise[start : start + 2 * _PAIRS_PER_PASS].reshape(2, -1)
-        radii = _radii(rng, len(sines), deviation)
-        angles = _random_words(rng, len(sines) // 4).view(np.int16).astype(np.float32)
+    flat = signal.reshape(-1)
+    for start in range(0, len(flat), _VALUES_PER_PASS):
+        part = flat[start : start + _VALUES_PER_PASS]
+        pairs = 4 * math.ceil(len(part) / 8)
+        radii = _radii(rng, pairs, deviation)
+        angles = _random_words(rng, pairs // 4).view(np.int16).astype(np.float32)
         angles *= 2 * math.pi / 2**16
-        np.cos(angles, out=cosines)
-        np.sin(angles, out=sines)
-        cosines *= radii
-        sines *= radii
-    return noise[:size]
+        noise = np.empty((2, pairs), np.float32)
+        np.cos(angles, out=noise[0])
+        np.sin(angles, out=noise[1])
+        noise *= radii
+        part += noise.ravel()[: len(part)]
 
 
 def _radii(rng: np.random.Generator, count: int, deviation: float) -> NDArray[np.float32]:

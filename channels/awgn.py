@@ -1,36 +1,35 @@
 """Additive white Gaussian noise."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from channels._checks import as_symbols, bits_in, counts_bits, symbol_snr
-from channels._noise import gaussian
-from channels.base import Channel, Received
+from channels._modulated import Modulated
 
 
 @dataclass(frozen=True)
-class AWGN(Channel):
-    """y = x + noise."""
+class AWGN(Modulated):
+    """y = x + noise, swept by Eb/N0 in dB.
 
-    modulation: str = "bpsk"
+    BPSK and QPSK give bit LLRs. Other constellations give symbol log-likelihoods.
 
-    def transmit(
-        self, symbols: NDArray[Any], *, q: int, point: float, rate: float, rng: np.random.Generator
-    ) -> Received:
-        symbols = as_symbols(symbols, q)
-        bits = bits_in(q)
-        if not bits:
-            raise ValueError(f"GF({q}) has no bits to send with BPSK")
-        mean = 4 * symbol_snr(point, q=q, rate=rate) / bits
-        signs = 1 - 2 * (np.arange(q)[:, None] >> np.arange(bits)[::-1] & 1)
-        llrs = gaussian(rng, symbols.size * bits, math.sqrt(2 * mean))
-        llrs += (mean * signs).astype(np.float32).take(symbols, axis=0).ravel()
-        return Received(llrs=llrs.reshape(len(symbols), symbols.shape[1] * bits))
+    Attributes:
+        modulation: "bpsk", "qpsk", "psk8", "qam16", "qam64" or "qam256"; or your own points in
+            the order of their labels, as complex numbers, (I, Q) pairs or a file of them.
 
-    def uncoded_error_rate(self, *, q: int, point: float, metric: str = "ber") -> float | None:
-        ber = math.erfc(math.sqrt(10 ** (point / 10))) / 2
-        return ber if counts_bits(metric) else -math.expm1(bits_in(q) * math.log1p(-ber))
+    >>> rng = np.random.default_rng(0)
+    >>> received = AWGN().transmit(np.array([[0, 2]]), q=4, point=10, rate=1, rng=rng)
+    >>> np.sign(received.llrs).tolist()
+    [[1.0, 1.0, -1.0, 1.0]]
+    """
+
+    def _power_gains(self, frames: int, uses: int, rng: np.random.Generator) -> None:
+        return None
+
+    def _decay(self, exponents: NDArray[Any]) -> NDArray[Any]:
+        return np.exp(-exponents)
+
+    def _fades_independently(self) -> bool:
+        return True

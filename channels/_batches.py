@@ -1,0 +1,25 @@
+"""Room for a batch's likelihoods, and slices of it that bound the temporary arrays."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+_MOST_VALUES = 1 << 30
+_VALUES_PER_SLICE = 1 << 18
+
+
+def new_likelihoods(frames: int, n: int, q: int) -> NDArray[np.float32]:
+    """Return float32 zeros of shape (frames, n, q), or refuse more than 4 GiB of them."""
+    if frames * n * int(q) > _MOST_VALUES:
+        raise ValueError(
+            f"{frames:,} frames of {n:,} symbols over GF({q}) have more than {_MOST_VALUES:,} "
+            "likelihoods: send fewer frames at a time"
+        )
+    return np.zeros((frames, n, q), np.float32)
+
+
+def slices(rows: int, width: int) -> Iterator[slice]:
+    """Cut `rows` rows of `width` values into slices that fit the cache."""
+    step = max(1, _VALUES_PER_SLICE // max(1, width))
+    return (slice(start, start + step) for start in range(0, rows, step))

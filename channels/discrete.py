@@ -1,0 +1,81 @@
+"""Channels that are swept by a probability. They ignore the code rate."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from channels._batches import new_likelihoods
+from channels._checks import as_probability, as_symbols, bits_in, counts_bits
+from channels._error_rates import uniform_error_rate
+from channels._mapping import bit_signs
+from channels.base import Channel, Received
+
+
+@dataclass(frozen=True)
+class Symmetric(Channel):
+    """The q-ary symmetric channel: with probability `point`, a symbol turns into any other."""
+
+    parameter = "probability"
+
+    def transmit(
+        self, symbols: NDArray[Any], *, q: int, point: float, rate: float, rng: np.random.Generator
+    ) -> Received:
+        symbols, probability = as_symbols(symbols, q), as_probability(point)
+        likelihoods = new_likelihoods(len(symbols), symbols.shape[1], q)
+        wrong = rng.random(symbols.shape) < probability
+        received = symbols.astype(np.intp)
+        received[wrong] = (received[wrong] + rng.integers(1, q, wrong.sum())) % q
+        likelihoods.fill(_log(probability / (q - 1)))
+        np.put_along_axis(likelihoods, received[..., None], _log(1 - probability), axis=2)
+        return Received(log_likelihoods=likelihoods)
+
+    def uncoded_error_rate(self, *, q: int, point: float, metric: str = "ber") -> float | None:
+        return uniform_error_rate(as_probability(point), q, metric)
+
+
+@dataclass(frozen=True)
+class Erasure(Channel):
+    """The q-ary erasure channel: with probability `point`, a whole symbol is lost."""
+
+    parameter = "probability"
+
+    def transmit(
+        self, symbols: NDArray[Any], *, q: int, point: float, rate: float, rng: np.random.Generator
+    ) -> Received:
+        symbols, probability = as_symbols(symbols, q), as_probability(point)
+        likelihoods = new_likelihoods(len(symbols), symbols.shape[1], q)
+        likelihoods[rng.random(symbols.shape) >= probability] = -np.inf
+        np.put_along_axis(likelihoods, symbols[..., None].astype(np.intp), 0, axis=2)
+        return Received(log_likelihoods=likelihoods)
+
+    def uncoded_error_rate(self, *, q: int, point: float, metric: str = "ber") -> float | None:
+        """Return the error rate of a receiver that guesses each lost symbol."""
+        return uniform_error_rate(as_probability(point) * (q - 1) / q, q, metric)
+
+
+@dataclass(frozen=True)
+class BinarySymmetric(Channel):
+    """The binary symmetric channel: each bit of a symbol flips with probability `point`."""
+
+    parameter = "probability"
+
+    def transmit(
+        self, symbols: NDArray[Any], *, q: int, point: float, rate: float, rng: np.random.Generator
+    ) -> Received:
+        symbols, probability = as_symbols(symbols, q), as_probability(point)
+        if not bits_in(q):
+            raise ValueError(f"GF({q}) has no bits to flip: use the symmetric channel")
+        llrs = bit_signs(symbols, bits_in(q), _log(1 - probability) - _log(probability))
+        np.negative(llrs, out=llrs, where=rng.random(llrs.shape) < probability)
+        return Received(llrs=llrs)
+
+    def uncoded_error_rate(self, *, q: int, point: float, metric: str = "ber") -> float | None:
+        bits = 1 if counts_bits(metric) else bits_in(q)
+        return -math.expm1(bits * _log(1 - as_probability(point))) if bits_in(q) else None
+
+
+def _log(probability: float) -> float:
+    return math.log(probability) if probability else -math.inf
