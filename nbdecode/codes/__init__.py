@@ -1,0 +1,6 @@
+"""Codes over GF(q): fields, encoders, matrix files and constructions."""
+
+from nbdecode.codes.code import Code
+from nbdecode.codes.field import Field
+
+__all__ = ["Code", "Field"]

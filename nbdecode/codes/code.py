@@ -1,0 +1,192 @@
+"""A linear code over GF(q), given by a sparse parity-check matrix."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nbdecode.codes.field import Field, Integers, as_elements
+from nbdecode.codes.formats import read_code
+from nbdecode.codes.matrix import SparseMatrix, check_size
+
+if TYPE_CHECKING:
+    from nbdecode.codes.encoder import Encoder
+    from nbdecode.codes.linear import Program
+    from nbdecode.forney import ForneyGraph
+
+
+class Code:
+    """The words x of n symbols with H·x = 0.
+
+    `H` is a galois FieldArray, which carries its field, or else a numpy or scipy matrix of
+    integers together with `q` and, if it is not the usual one, `poly`.
+
+    >>> code = Code([[1, 3, 0, 7], [0, 2, 5, 4]], q=8)
+    >>> word = code.encode([1, 2])
+    >>> word.tolist(), code.syndrome(word).tolist()
+    ([1, 2, 0, 1], [0, 0])
+
+    Attributes:
+        n, m, q, field: the numbers of symbols and checks, and the field.
+        row_starts, columns, values: H in compressed rows, with values in integer form.
+        punctured: the sorted positions that are not sent.
+        assumption: what `load` had to assume about the file, in one line, or "".
+    """
+
+    def __init__(
+        self,
+        H: Any,
+        *,
+        q: int | None = None,
+        poly: int | None = None,
+        name: str | None = None,
+        punctured: ArrayLike = (),
+    ) -> None:
+        matrix = H if isinstance(H, SparseMatrix) else _as_matrix(H, q, poly)
+        self._matrix = matrix
+        self.field, self.q, self.n, self.m = matrix.field, matrix.field.q, matrix.n, matrix.m
+        self.row_starts, self.columns, self.values = (
+            matrix.row_starts,
+            matrix.columns,
+            matrix.values,
+        )
+        self.name = name or f"gf{self.q}-{self.m}x{self.n}"
+        self.punctured = np.unique(as_elements(punctured, self.n, "punctured"))
+        self.assumption = ""
+
+    @classmethod
+    def load(
+        cls,
+        name_or_path: str | PathLike[str],
+        values: str | None = None,
+        poly: int | None = None,
+        *,
+        q: int | None = None,
+    ) -> Code:
+        """Load a built-in code, or a matrix file whose layout is told from its content.
+
+        Args:
+            values: what a stored number v means: "exponent" (α^v), "exponent+1" (α^(v−1)),
+                "integer" (v) or "integer-1" (v + 1). If left out, see `assumption`.
+            poly: the field's polynomial, as an integer such as 67 for x⁶ + x + 1.
+            q: the field's order, for a bare matrix that does not state it.
+        """
+        loaded = read_code(name_or_path, values, poly, q)
+        code = cls(loaded.matrix, name=loaded.name, punctured=loaded.punctured)
+        code.assumption = loaded.assumption
+        return code
+
+    @property
+    def k(self) -> int:
+        """The number of information symbols, n − rank(H)."""
+        return len(self.info_positions)
+
+    @property
+    def info_positions(self) -> Integers:
+        """Where `encode` puts the message: the earliest k positions that can carry it."""
+        return self._encoder.info_positions
+
+    @cached_property
+    def H(self) -> Any:
+        """The parity-check matrix, as a dense galois FieldArray."""
+        import galois
+
+        if self.field.poly is None:
+            return galois.GF(self.q)(self._matrix.dense())
+        generator = int(self.field.exp[1])
+        field = galois.GF(
+            self.q, irreducible_poly=self.field.poly, primitive_element=generator, verify=False
+        )
+        return field(self._matrix.dense())
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of H's lines `row column value`, sorted and counted from 0."""
+        return self._matrix.digest()
+
+    def encode(self, messages: ArrayLike) -> Integers:
+        """Map messages (frames, k) to codewords (frames, n), or (k,) to (n,)."""
+        frames, single = self._as_frames(messages, self.k, "messages")
+        words = self._encoder.encode(frames)
+        return words[0] if single else words
+
+    def syndrome(self, words: ArrayLike) -> Integers:
+        """Map words x, (frames, n) or (n,), to H·x, (frames, m) or (m,)."""
+        frames, single = self._as_frames(words, self.n, "words")
+        slots = np.arange(self.n + self.m, dtype=np.int32)
+        syndromes = self._checker.run(frames, slots[: self.n], slots[self.n :])
+        return syndromes[0] if single else syndromes
+
+    def forney_graph(self, log_likelihoods: ArrayLike) -> ForneyGraph:
+        """Return the Forney graph of the posterior, given one frame's (n, q) log-likelihoods."""
+        from nbdecode.codes.forney_graph import code_forney_graph
+
+        return code_forney_graph(self, log_likelihoods)
+
+    # These two import numba, which loading and converting a code can do without.
+    @cached_property
+    def _encoder(self) -> Encoder:
+        from nbdecode.codes.encoder import Encoder
+
+        return Encoder(self._matrix)
+
+    @cached_property
+    def _checker(self) -> Program:
+        from nbdecode.codes.linear import syndrome_program
+
+        return syndrome_program(self._matrix)
+
+    def _as_frames(self, symbols: ArrayLike, length: int, name: str) -> tuple[Integers, bool]:
+        if hasattr(type(symbols), "irreducible_poly") and _field_of(symbols) != self.field:
+            raise ValueError(
+                f"{name} lie in {_field_of(symbols)}, but the code is over {self.field}: "
+                "pass plain integers, or use type(code.H)"
+            )
+        array = as_elements(symbols, self.q, name)
+        if array.ndim not in (1, 2) or array.shape[-1] != length:
+            raise ValueError(
+                f"{name} has shape {array.shape}, but this code needs (frames, {length}), "
+                f"or ({length},) for one frame"
+            )
+        return np.atleast_2d(array), array.ndim == 1
+
+    def __getstate__(self) -> dict[str, Any]:
+        rebuilt = ("H", "_encoder", "_checker")
+        return {key: value for key, value in vars(self).items() if key not in rebuilt}
+
+    def __repr__(self) -> str:
+        return f"<Code {self.name}: {self.n} symbols and {self.m} checks over GF({self.q})>"
+
+
+def _field_of(array: Any) -> Field:
+    field = type(array)
+    return Field(field.order, int(field.irreducible_poly) if field.degree > 1 else None)
+
+
+def _as_matrix(H: Any, q: int | None, poly: int | None) -> SparseMatrix:
+    if hasattr(type(H), "irreducible_poly"):
+        field = _field_of(H)
+        if q not in (None, field.q) or poly not in (None, field.poly):
+            raise ValueError(f"H lies in {field}, which contradicts q or poly: leave them out")
+    elif q is None:
+        raise ValueError(
+            "H carries no field: pass a galois array, or integers as Code(H, q=64), "
+            "or use Code.load for a name or a path"
+        )
+    else:
+        field = Field(q, poly)
+    array = H.tocsr().tocoo() if hasattr(H, "tocsr") else np.asarray(H)
+    if array.ndim != 2:
+        raise ValueError(f"H must be a matrix of checks by symbols, not of shape {array.shape}")
+    check_size(*array.shape)
+    if isinstance(array, np.ndarray):
+        rows, columns = array.nonzero()
+        values = as_elements(array[rows, columns], field.q, "H")
+    else:
+        rows, columns, values = array.row, array.col, as_elements(array.data, field.q, "H")
+    kept = values != 0
+    return SparseMatrix.from_entries(field, array.shape, rows[kept], columns[kept], values[kept])

@@ -1,0 +1,70 @@
+"""MacKay's alist and its non-binary forms: the matrix column by column, then row by row."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from nbdecode.codes.formats.cursor import Cursor, Lists, first
+from nbdecode.codes.formats.stored import Numbers, Stored
+from nbdecode.codes.formats.writing import degree_lines, pair_lines
+from nbdecode.codes.matrix import SparseMatrix
+
+HABIT = "integer"
+
+
+def read_binary(cursor: Cursor) -> Stored:
+    shape = cursor.shape()
+    cursor.take(2, "the largest degrees")
+    rows = _read_halves(cursor, shape, stride=1)
+    ones = np.ones_like(rows.indices)
+    return Stored("alist", shape, rows.owners, rows.indices, ones, q=2)
+
+
+def read_long(cursor: Cursor, largest_degrees: bool = True) -> Stored:
+    shape, q = cursor.shape(), cursor.order()
+    cursor.take(2 * largest_degrees, "the largest degrees")
+    start = cursor.position + sum(shape)
+    rows = _read_halves(cursor, shape, stride=2)
+    # Davey and MacKay store integers and fill short lists. Kaiserslautern stores exponents.
+    filled = cursor.position - start > 4 * len(rows.places)
+    habits = (HABIT,) if filled else (HABIT, "exponent")
+    values, lines = cursor.numbers[rows.places + 1], cursor.lines[rows.places + 1]
+    return Stored("non-binary alist", shape, rows.owners, rows.indices, values, lines, habits, q)
+
+
+def read_long_without_largest_degrees(cursor: Cursor) -> Stored:
+    return read_long(cursor, largest_degrees=False)
+
+
+def write(matrix: SparseMatrix, values: Numbers) -> list[list[int]]:
+    binary = matrix.field.q == 2
+    largest = [int(matrix.column_degrees.max()), int(matrix.row_degrees.max(initial=0))]
+    by_column = pair_lines(matrix.transposed(), values[np.argsort(matrix.columns, kind="stable")])
+    lists = [
+        (pairs + [0] * (2 * degree - len(pairs)))[:: 2 if binary else 1]
+        for half, degree in zip((by_column, pair_lines(matrix, values)), largest, strict=True)
+        for pairs in half
+    ]
+    header = [matrix.n, matrix.m] if binary else [matrix.n, matrix.m, matrix.field.q]
+    return [header, largest, *degree_lines(matrix), *lists]
+
+
+def _read_halves(cursor: Cursor, shape: tuple[int, int], stride: int) -> Lists:
+    """Read both descriptions of the matrix, compare them, and return the one by rows."""
+    column_degrees, row_degrees = cursor.degrees(shape)
+    columns = cursor.lists(column_degrees, shape[0], "row", stride)
+    rows = cursor.lists(row_degrees, shape[1], "column", stride)
+    row_keys, column_keys = rows.owners << 32 | rows.indices, columns.indices << 32 | columns.owners
+    place = first(rows.places, ~np.isin(row_keys, column_keys))
+    if place is not None:
+        cause = f"this row lists column {cursor.numbers[place]}, whose own list lacks the row"
+        cursor.fail(f"the halves disagree: {cause}", place)
+    if stride == 2:
+        here, there = rows.places[row_keys.argsort()] + 1, columns.places[column_keys.argsort()] + 1
+        differs = cursor.numbers[here] != cursor.numbers[there]
+        place, twin = first(here, differs), first(there, differs)
+        if place is not None:
+            cause = f"{cursor.numbers[place]} here, but {cursor.numbers[twin]} on line"
+            cursor.fail(f"the halves disagree: a value is {cause} {cursor.lines[twin]}", place)
+    cursor.finish()
+    return rows

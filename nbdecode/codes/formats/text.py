@@ -1,0 +1,80 @@
+"""The lines of a text file, however it was encoded, compressed and commented."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+_LONGEST_LINE = 1 << 28
+_COMMENT = re.compile(r'^"?(?:#|%|//).*|(?:#|\s%|//).*')
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = str.maketrans(
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
+)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    comment: str
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[Any]:
+    """Open a file for reading and peeking, through gzip if its first bytes say so."""
+    with path.open("rb") as stream:
+        if not stream.peek(2).startswith(b"\x1f\x8b"):
+            yield stream
+            return
+        try:
+            with gzip.GzipFile(fileobj=stream) as unzipped:
+                yield io.BufferedReader(unzipped)
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise ValueError(f"the gzip data is truncated or damaged ({error})") from None
+
+
+def read_lines(stream: Any) -> Iterator[Line]:
+    """Yield each line of a stream from `open_bytes`, split from its comment (#, % or //)."""
+    # Digits are the same in every 8-bit code page, so other bytes can be replaced.
+    decoded = io.TextIOWrapper(stream, _encoding(stream.peek(64)[:64]), errors="replace")
+    for number, line in enumerate(iter(lambda: decoded.readline(_LONGEST_LINE), ""), 1):
+        if "\0" in line:
+            raise ValueError(f"line {number}: this is binary data in an unknown format, not text")
+        if len(line) == _LONGEST_LINE:
+            raise ValueError(f"line {number}: longer than {_LONGEST_LINE:,} characters")
+        if not line.isascii() or "\x1a" in line:
+            line = line.translate(_PLAIN)
+        line = line.rstrip("\n")
+        comment = _COMMENT.search(line) if any(mark in line for mark in "#%/") else None
+        if comment:
+            yield Line(number, line[: comment.start()], comment.group())
+        else:
+            yield Line(number, line, "")
+
+
+def quoted(text: str) -> str:
+    """Show a piece of a file in a message: short, and with control characters escaped."""
+    return repr(text if len(text) <= 30 else text[:27] + "...")
+
+
+def _encoding(head: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    if len(head) >= 2 and head[1::2].count(0) > len(head) // 4 and 0 not in head[::2]:
+        return "utf-16-le"
+    if len(head) >= 2 and head[::2].count(0) > len(head) // 4 and 0 not in head[1::2]:
+        return "utf-16-be"
+    return "utf-8-sig"

@@ -1,0 +1,44 @@
+"""The argument and the options with which every command names a code."""
+
+from typing import Annotated
+
+import typer
+
+
+def _polynomial(text: str) -> int:
+    try:
+        return int(text, 0)
+    except ValueError:
+        raise typer.BadParameter(
+            f"{text!r} is not an integer: write x^6 + x + 1 as 67, 0x43 or 0b1000011"
+        ) from None
+
+
+CodeArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="CODE", help="A matrix file, or a built-in code (see `nbdecode code list`)."
+    ),
+]
+ValuesOption = Annotated[
+    str | None,
+    typer.Option(
+        "--values",
+        metavar="CONVENTION",
+        help="What the matrix file's values are: exponent, exponent+1, integer or integer-1.",
+    ),
+]
+PolyOption = Annotated[
+    int | None,
+    typer.Option(
+        "--poly",
+        metavar="POLY",
+        parser=_polynomial,
+        help="The field's polynomial as an integer, such as 67 or 0x43 for x^6 + x + 1.",
+    ),
+]
+OrderOption = Annotated[
+    int | None,
+    typer.Option("--q", help="The field's order, for a bare matrix that does not state it."),
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
