@@ -1,0 +1,74 @@
+"""Belief propagation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from nbdecode.decoders.base import DecodeResult
+from nbdecode.decoders.compiled import SumProductDecoder
+from nbdecode.decoders.inputs import as_frames, as_syndromes, true_or_false
+from nbdecode.kernels import bp
+
+if TYPE_CHECKING:
+    from nbdecode.codes import Code
+
+
+class BP(SumProductDecoder):
+    """The q-ary sum-product decoder.
+
+    Args:
+        code: the code to decode.
+        iterations: the most sweeps over the checks.
+        schedule: "layered" uses each check's messages at once, "flooding" in the next sweep.
+        precision: "float32" or "float64".
+        early_stop: stop at the first word that satisfies every check.
+
+    >>> from nbdecode import Code
+    >>> code = Code.load("beidou-b2a-96-48")
+    >>> llrs = np.full(576, 4.0)  # the all-zero word, with three bits received wrong
+    >>> llrs[[5, 70, 300]] = -4.0
+    >>> result = BP(code).decode_bits(llrs)
+    >>> bool(result.valid), bool(result.symbols.any())
+    (True, False)
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        iterations: int = 20,
+        schedule: str = "layered",
+        precision: str = "float32",
+        early_stop: bool = True,
+    ) -> None:
+        super().__init__(code, iterations, schedule, precision)
+        self.early_stop = true_or_false("early_stop", early_stop)
+
+    def mean_beliefs(
+        self, log_likelihoods: ArrayLike, syndromes: ArrayLike | None = None
+    ) -> NDArray[Any]:
+        """Return the beliefs averaged over the iterations, in the shape of the input.
+
+        Where BP oscillates, they rank the values better than its last beliefs do.
+        """
+        frames, single = as_frames(log_likelihoods, (self.code.n, self.code.q), "log_likelihoods")
+        targets = as_syndromes(syndromes, self.code, len(frames))
+        beliefs = self._new_beliefs(len(frames), True)
+        self._run(self._convert(frames), targets, True, beliefs)
+        return beliefs[0] if single else beliefs
+
+    def _decode_evidence(
+        self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
+    ) -> DecodeResult:
+        beliefs = self._new_beliefs(len(evidence), posteriors)
+        words, valid, iterations = self._run(evidence, syndromes, False, beliefs)
+        return DecodeResult(words, valid, iterations, beliefs if posteriors else None)
+
+    def _run(
+        self, evidence: NDArray[Any], syndromes: NDArray[Any], averaged: bool, beliefs: NDArray[Any]
+    ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        options = self.iterations, self.schedule == "flooding", self.early_stop, averaged
+        return bp.decode(self._layout, self._graph, evidence, syndromes, *options, beliefs)

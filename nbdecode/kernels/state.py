@@ -1,0 +1,98 @@
+"""One frame inside sum-product: its likelihoods and messages, and the beliefs they imply."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.kernels.arithmetic import add_scaled, copy, fill, multiply, peak, scale, total
+from nbdecode.kernels.graph import NO_EDGE, Graph
+from nbdecode.kernels.jit import allocating, inline, piece
+from nbdecode.kernels.layout import Layout
+from nbdecode.kernels.messages import Message, Messages, allocate, scratch
+
+_FACTORS_PER_RESCALE = 3  # no message is below the floor, so three cannot underflow
+
+
+class State(NamedTuple):
+    likelihoods: Messages  # of each symbol, with a peak of 1
+    messages: Messages  # from check to symbol, on each edge
+    outbox: Messages  # where checks write: `messages` itself, unless flooding
+    work: Messages  # two for each edge of the check being updated
+    syndrome: NDArray[np.int32]  # what each check must sum to
+    word: NDArray[np.int32]  # the likeliest value of each symbol
+    flooding: bool
+
+
+@allocating
+def new_state(layout: Layout, graph: Graph, flooding: bool) -> State:
+    n, m, edges = len(graph.first_edge), len(graph.check_starts) - 1, len(graph.symbols)
+    messages = allocate(layout, edges)
+    return State(
+        allocate(layout, n),
+        messages,
+        allocate(layout, edges) if flooding else messages,
+        allocate(layout, 2 * graph.widest_check),
+        np.empty(m, np.int32),
+        np.empty(n, np.int32),
+        flooding,
+    )
+
+
+@inline
+def copy_values(target: NDArray[Any], source: NDArray[Any]) -> None:
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@piece
+def forget_messages(graph: Graph, state: State) -> None:
+    for edge in range(len(graph.symbols)):
+        fill(state.messages[edge], 1.0)
+
+
+@inline
+def towards_check(target: Message, graph: Graph, state: State, edge: int) -> None:
+    """Multiply a symbol's likelihood by what all its checks say, but for the one on `edge`."""
+    copy(target, state.likelihoods[graph.symbols[edge]])
+    other, factors = graph.next_edge[edge], 0
+    while other != edge:
+        multiply(target, target, state.messages[other])
+        other, factors = graph.next_edge[other], factors + 1
+        if factors == _FACTORS_PER_RESCALE:
+            scale(target, 1 / peak(target))
+            factors = 0
+
+
+@inline
+def belief(target: Message, graph: Graph, state: State, symbol: int) -> None:
+    """Multiply a symbol's likelihood by what all its checks say. The result is not normalised."""
+    edge = np.int64(graph.first_edge[symbol])
+    if edge == NO_EDGE:
+        copy(target, state.likelihoods[symbol])
+    else:
+        towards_check(target, graph, state, edge)
+        multiply(target, target, state.messages[edge])
+
+
+@piece
+def add_beliefs(sums: Messages, graph: Graph, state: State) -> None:
+    """Add each symbol's normalised belief to `sums`."""
+    current = scratch(sums)
+    for symbol in range(len(state.word)):
+        belief(current, graph, state, symbol)
+        add_scaled(sums[symbol], current, 1 / total(current))
+
+
+@piece
+def clear(messages: Messages, count: int) -> None:
+    for index in range(count):
+        fill(messages[index], 0.0)
+
+
+@piece
+def export_normalised(target: NDArray[Any], sources: Messages) -> None:
+    """Write messages to the rows of an array, each with a sum of 1."""
+    for index in range(len(target)):
+        scale(sources[index], 1 / total(sources[index]))
+        copy_values(target[index], sources[index].values)

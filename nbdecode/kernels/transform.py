@@ -1,0 +1,84 @@
+"""The two moves of a check over GF(2^p): multiply by a coefficient, and Walsh-Hadamard."""
+
+from nbdecode.kernels.graph import Graph
+from nbdecode.kernels.jit import inline
+from nbdecode.kernels.lanes import lane_numbers, load_lanes, shuffle, where_bit
+from nbdecode.kernels.messages import Message
+from nbdecode.kernels.routes import EXCHANGES, FIRST_SHIFT, LAST_ORDER, LAST_SHIFT, SOURCE
+from nbdecode.kernels.vectors import Vector, lane_butterflies
+
+
+@inline
+def transform(message: Message) -> None:
+    """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q."""
+    for row in range(message.rows):
+        message[row] = lane_butterflies(message[row])
+    # Written out, the first stages unroll, and a message up to GF(256) stays in registers.
+    _row_butterflies(message, 1)
+    _row_butterflies(message, 4)
+    for bit in range(4, message.bits, 2):
+        _row_butterflies(message, 1 << bit)
+
+
+@inline
+def _row_butterflies(message: Message, step: int) -> None:
+    """Do the two stages that pair rows `step` and 2·`step` apart, as far as they exist."""
+    if 4 * step <= message.rows:
+        for group in range(message.rows // 4):
+            row = _first_of_four(group, step)
+            a, b = message[row], message[row + step]
+            c, d = message[row + 2 * step], message[row + 3 * step]
+            a, b, c, d = a + b, a - b, c + d, c - d
+            message[row], message[row + step] = a + c, b + d
+            message[row + 2 * step], message[row + 3 * step] = a - c, b - d
+    elif 2 * step == message.rows:
+        for row in range(step):
+            a, b = message[row], message[row + step]
+            message[row], message[row + step] = a + b, a - b
+
+
+@inline
+def permute(target: Message, source: Message, graph: Graph, route: int) -> None:
+    """Copy a message while multiplying its symbol by a field element, as `routes` planned."""
+    rows, like = graph.route_rows, source[0]
+    exchanges = load_lanes(graph.route_lanes, (2 * route + EXCHANGES) * source.width, like)
+    order = load_lanes(graph.route_lanes, (2 * route + LAST_ORDER) * source.width, like)
+    if source.rows == 1:
+        target[0] = shuffle(source[0], order)
+        return
+    for row in range(source.rows):
+        shifted = lane_numbers(like) ^ rows[route, row, FIRST_SHIFT]
+        target[row] = shuffle(source[rows[route, row, SOURCE]], shifted)
+    _exchange_rows(target, exchanges, 1)
+    _exchange_rows(target, exchanges, 4)
+    for bit in range(4, source.bits, 2):
+        _exchange_rows(target, exchanges, 1 << bit)
+    for row in range(source.rows):
+        target[row] = shuffle(target[row], order ^ rows[route, row, LAST_SHIFT])
+
+
+@inline
+def _exchange_rows(message: Message, flags: Vector, step: int) -> None:
+    """In the flagged lanes, swap the rows that are `step` apart, then those 2·`step` apart."""
+    if 4 * step <= message.rows:
+        for group in range(message.rows // 4):
+            row = _first_of_four(group, step)
+            a, b = _swapped(message[row], message[row + step], flags, step)
+            c, d = _swapped(message[row + 2 * step], message[row + 3 * step], flags, step)
+            message[row], message[row + 2 * step] = _swapped(a, c, flags, 2 * step)
+            message[row + step], message[row + 3 * step] = _swapped(b, d, flags, 2 * step)
+    elif 2 * step == message.rows:
+        for row in range(step):
+            a, b = message[row], message[row + step]
+            message[row], message[row + step] = _swapped(a, b, flags, step)
+
+
+@inline
+def _swapped(left: Vector, right: Vector, flags: Vector, bit: int) -> tuple[Vector, Vector]:
+    return where_bit(flags, bit, right, left), where_bit(flags, bit, left, right)
+
+
+@inline
+def _first_of_four(group: int, step: int) -> int:
+    within = group & (step - 1)
+    return 4 * (group - within) + within
