@@ -42,7 +42,7 @@ class EMS(TruncatedDecoder):
         code: Code,
         *,
         nm: int | None = None,
-        offset: float = 0.3,
+        offset: float = 0.6,
         scale: float = 1.0,
         iterations: int = 20,
         schedule: str = "layered",
