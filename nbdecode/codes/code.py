@@ -33,6 +33,7 @@ class Code:
     Attributes:
         n, m, q, field: the numbers of symbols and checks, and the field.
         row_starts, columns, values: H in compressed rows, with values in integer form.
+        matrix: the same three arrays as one object. Internal, and free to change.
         punctured: the sorted positions that are not sent.
         assumption: what `load` had to assume about the file, in one line, or "".
     """
@@ -47,7 +48,7 @@ class Code:
         punctured: ArrayLike = (),
     ) -> None:
         matrix = H if isinstance(H, SparseMatrix) else _as_matrix(H, q, poly)
-        self._matrix = matrix
+        self.matrix = matrix
         self.field, self.q, self.n, self.m = matrix.field, matrix.field.q, matrix.n, matrix.m
         self.row_starts, self.columns, self.values = (
             matrix.row_starts,
@@ -96,17 +97,17 @@ class Code:
         import galois
 
         if self.field.poly is None:
-            return galois.GF(self.q)(self._matrix.dense())
+            return galois.GF(self.q)(self.matrix.dense())
         generator = int(self.field.exp[1])
         field = galois.GF(
             self.q, irreducible_poly=self.field.poly, primitive_element=generator, verify=False
         )
-        return field(self._matrix.dense())
+        return field(self.matrix.dense())
 
     @cached_property
     def digest(self) -> str:
         """The SHA-256 of H's lines `row column value`, sorted and counted from 0."""
-        return self._matrix.digest()
+        return self.matrix.digest()
 
     def encode(self, messages: ArrayLike) -> Integers:
         """Map messages (frames, k) to codewords (frames, n), or (k,) to (n,)."""
@@ -132,13 +133,13 @@ class Code:
     def _encoder(self) -> Encoder:
         from nbdecode.codes.encoder import Encoder
 
-        return Encoder(self._matrix)
+        return Encoder(self.matrix)
 
     @cached_property
     def _checker(self) -> Program:
         from nbdecode.codes.linear import syndrome_program
 
-        return syndrome_program(self._matrix)
+        return syndrome_program(self.matrix)
 
     def _as_frames(self, symbols: ArrayLike, length: int, name: str) -> tuple[Integers, bool]:
         if hasattr(type(symbols), "irreducible_poly") and _field_of(symbols) != self.field:

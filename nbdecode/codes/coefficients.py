@@ -1,0 +1,124 @@
+"""Choosing the non-zero values of H, after Poulliat, Fossorier and Declercq (2008).
+
+Each row takes a set of values whose binary image has few light words. The values are then
+arranged so that the submatrix of a short cycle has full rank, and carries no codeword.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.codes.cycles import short_cycles
+from nbdecode.codes.field import Field
+from nbdecode.codes.matrix import SparseMatrix
+
+_BIT_COST = 0.02  # a word of w bits counts _BIT_COST^w, so the lightest words decide
+_STARTS = 64
+_ROW_TOLERANCE = 1.1  # sets this close to the best give the cycles more to choose from
+_CYCLES = 30_000
+_LENGTHS = 8
+_ARRANGEMENTS = 96
+_SWEEPS = 12
+
+
+def with_good_values(support: SparseMatrix, rng: np.random.Generator) -> SparseMatrix:
+    """Return a matrix with the same non-zero positions and chosen values."""
+    field, degrees = support.field, support.row_degrees
+    if field.q == 2:
+        return support
+    sets = {degree: good_rows(field, degree, rng) for degree in np.unique(degrees).tolist()}
+    logs = np.concatenate([_arrangements(sets[degree], 1, rng)[0] for degree in degrees])
+    cycles = _CycleRanks(support, logs)
+    for _ in range(_SWEEPS):
+        for row in rng.permutation(support.m):
+            cycles.improve_row(row, sets[degrees[row]], rng)
+    return replace(support, values=field.exp[logs])
+
+
+def good_rows(field: Field, degree: int, rng: np.random.Generator) -> NDArray[Any]:
+    """Return (sets, degree) logarithms of rows whose binary image has the fewest light words.
+
+    By the MacWilliams identity, Σ z^weight over the row's words is proportional to
+    1 + Σ_u Π_i t[u + log h_i], where t[e] = ((1 − z)/(1 + z))^(ones in bit 0 of α^e..α^(e+p−1)).
+    So the best value for one place, given the others, is the minimum of a circular correlation.
+    """
+    order = field.q - 1
+    logs = rng.integers(order, size=(_STARTS, degree))
+    if not field.bits or degree < 2:
+        return logs
+    ones = sum(field.exp[bit : bit + order] & 1 for bit in range(field.bits))
+    log_t = np.tile(ones, 2) * np.log((1 - _BIT_COST) / (1 + _BIT_COST))
+    shifted = np.lib.stride_tricks.sliding_window_view(log_t, order)
+    spectrum = np.fft.rfft(np.exp(shifted[0]))
+    total = sum(shifted[logs[:, place]] for place in range(degree))
+    for place in list(range(degree)) * 4:
+        total -= shifted[logs[:, place]]
+        costs = np.fft.irfft(np.fft.rfft(np.exp(total)).conj() * spectrum, order)
+        logs[:, place] = _first_minimum(costs)
+        total += shifted[logs[:, place]]
+    scale = degree * field.bits * np.log1p(_BIT_COST) - np.log(field.q)
+    light_words = np.log1p(np.exp(total).sum(axis=1)) + scale
+    return logs[light_words <= _ROW_TOLERANCE * abs(light_words.min()) + 1e-14]
+
+
+class _CycleRanks:
+    """For each short cycle, log Π(−h_out/h_in) over its checks. It lacks rank where that is 0."""
+
+    def __init__(self, support: SparseMatrix, logs: NDArray[Any]) -> None:
+        self.logs, self.starts, self.order = logs, support.row_starts, support.field.q - 1
+        entering, leaving, cycle, self.weights = _passages(support)
+        minus_one = int(support.field.log[support.field.subtract(0, 1)])
+        turns = logs[leaving] - logs[entering] + minus_one
+        self.sums = np.bincount(cycle, turns, len(self.weights)).astype(np.int64) % self.order
+        order = np.argsort(entering, kind="stable")
+        bounds = np.searchsorted(entering[order], self.starts[1:-1])
+        self.passages = np.split(np.array([entering, leaving, cycle])[:, order], bounds, axis=1)
+
+    def improve_row(self, row: int, sets: NDArray[Any], rng: np.random.Generator) -> None:
+        """Give the row the best of its present values and some other arrangements."""
+        entering, leaving, cycle = self.passages[row]
+        if self.sums[cycle].all():
+            return
+        start, stop = self.starts[row : row + 2]
+        options = np.vstack([_arrangements(sets, _ARRANGEMENTS, rng), self.logs[start:stop]])
+        turns = options[:, leaving - start] - options[:, entering - start]
+        sums = (self.sums[cycle] + turns - turns[-1]) % self.order
+        best = _first_minimum((sums == 0) @ self.weights[cycle])
+        self.logs[start:stop], self.sums[cycle] = options[best], sums[best]
+
+
+def _passages(support: SparseMatrix) -> tuple[NDArray[Any], ...]:
+    """Return, for each passage of a cycle through a check, its two entries and its cycle.
+
+    Also return each cycle's weight: short cycles of low-degree symbols matter most.
+    """
+    keys = support.rows.astype(np.int64) * support.n + support.columns
+    entering, leaving, cycle, sizes = ([np.zeros(0, np.int64)] for _ in range(4))
+    total = 0
+    for found in islice(short_cycles(support, keep=_CYCLES), _LENGTHS):
+        if total and total + found.number > _CYCLES:
+            break
+        symbols = found.nodes[:, ::2]
+        row_keys = (found.nodes[:, 1::2].astype(np.int64) - support.n) * support.n
+        entering.append(np.searchsorted(keys, row_keys + symbols).ravel())
+        leaving.append(np.searchsorted(keys, row_keys + np.roll(symbols, -1, axis=1)).ravel())
+        cycle.append(np.repeat(total + np.arange(len(symbols)), symbols.shape[1]))
+        sizes.append((support.column_degrees[symbols] - 1).sum(axis=1))
+        total += len(symbols)
+    size = np.concatenate(sizes)
+    weights = 8.0 ** (size.min(initial=size.max(initial=0)) - size)
+    return np.concatenate(entering), np.concatenate(leaving), np.concatenate(cycle), weights
+
+
+def _arrangements(sets: NDArray[Any], number: int, rng: np.random.Generator) -> NDArray[Any]:
+    return rng.permuted(sets[rng.integers(len(sets), size=number)], axis=1)
+
+
+def _first_minimum(costs: NDArray[Any]) -> Any:
+    """Like argmin on the last axis, but rounding errors, which vary by machine, break no tie."""
+    return np.argmax(costs <= costs.min(axis=-1, keepdims=True) * (1 + 1e-13), axis=-1)
