@@ -33,7 +33,7 @@ class BinaryImage:
         self._solvers = rows[: len(self._pivots)]
         self.generator = rows[len(self._pivots) :, : self._words].copy()
 
-    def words_with(self, syndromes: NDArray[Any]) -> tuple[Bits, NDArray[np.bool_]]:
+    def words_with(self, syndromes: NDArray[Any]) -> tuple[Bits, Any]:
         """Return a packed word for each of (frames, m) syndromes, and whether one exists."""
         words = np.zeros((len(syndromes), self._words), np.int64)
         vectors = np.hstack([words, _pack(syndromes, self._bits)])

@@ -43,7 +43,7 @@ class TruncatedDecoder(SumProductDecoder):
     def _decode_evidence(
         self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
     ) -> DecodeResult:
-        offset, scale = np.float32([self.offset, self.scale])
+        offset, scale = np.array([self.offset, self.scale], np.float32)
         rule = Rule(self._min_max, self.nm, offset, scale)
         scores = self._new_beliefs(len(evidence), posteriors)
         options = self.iterations, self.schedule == "flooding"

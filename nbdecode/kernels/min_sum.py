@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nbdecode.kernels.arithmetic import copy, copy_all, likeliest
-from nbdecode.kernels.evidence import log_likelihoods
 from nbdecode.kernels.graph import NO_EDGE, Graph, minus, times
 from nbdecode.kernels.jit import allocating, kernel, piece
 from nbdecode.kernels.layout import Layout
+from nbdecode.kernels.logarithms import load_logarithms
 from nbdecode.kernels.messages import allocate, scratch
 from nbdecode.kernels.min_sum_checks import Rule, State, add_other_checks, update_check
-from nbdecode.kernels.state import clear, copy_values
+from nbdecode.kernels.state import clear, copy_values, export_word
+from nbdecode.kernels.terms import divided, multiplied
 
 
 @kernel
@@ -45,14 +46,14 @@ def decode(
             valid[frame], iterations[frame] = _satisfies_checks(graph, state), iteration
             if valid[frame]:
                 break
-        copy_values(words[frame], state.word)
+        export_word(words[frame], graph, state.word, layout)
     return words, valid, iterations
 
 
 @allocating
 def _new_state(layout: Layout, graph: Graph, flooding: bool) -> State:
     n, m, edges = len(graph.first_edge), len(graph.check_starts) - 1, len(graph.symbols)
-    messages, work = allocate(layout, edges), allocate(layout, 2 * graph.widest_check)
+    messages, work = allocate(layout, edges), allocate(layout, 2 * graph.widest_check + 1)
     outbox = allocate(layout, edges) if flooding else messages
     syndrome, word = np.empty(m, np.int32), np.empty(n, np.int32)
     return State(allocate(layout, n), messages, outbox, work, syndrome, word)
@@ -64,8 +65,8 @@ def _start_frame(
 ) -> None:
     logs = scratch(state.work)
     for symbol in range(len(evidence)):
-        log_likelihoods(logs, evidence, symbol)
-        copy(state.likelihoods[symbol], logs)
+        load_logarithms(logs, evidence, symbol)
+        multiplied(state.likelihoods[symbol], logs, graph, graph.scale_routes[symbol])
     copy_values(state.syndrome, syndrome)
     clear(state.messages, len(graph.symbols))
 
@@ -74,7 +75,7 @@ def _start_frame(
 def _decide(graph: Graph, state: State, scores: NDArray[Any]) -> None:
     total = scratch(state.work)
     for symbol in range(len(state.word)):
-        edge = np.int64(graph.first_edge[symbol])
+        edge: Any = np.int64(graph.first_edge[symbol])
         if edge == NO_EDGE:
             copy(total, state.likelihoods[symbol])
         else:
@@ -83,13 +84,14 @@ def _decide(graph: Graph, state: State, scores: NDArray[Any]) -> None:
                 total[row] += state.messages[edge][row]
         state.word[symbol] = likeliest(total)
         if len(scores):
-            copy_values(scores[symbol], total.values)
+            divided(state.work[0], total, graph, graph.scale_routes[symbol])
+            copy_values(scores[symbol], state.work[0].values)
 
 
 @piece
 def _satisfies_checks(graph: Graph, state: State) -> bool:
     for check in range(len(state.syndrome)):
-        rest = np.int64(state.syndrome[check])
+        rest: Any = np.int64(state.syndrome[check])
         for edge in range(graph.check_starts[check], graph.check_starts[check + 1]):
             rest = minus(state.work, rest, times(graph, edge, state.word[graph.symbols[edge]]))
         if rest != 0:

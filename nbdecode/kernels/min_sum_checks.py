@@ -8,22 +8,20 @@ provides nm scores down to its own nm-th value. So the values below another inpu
 matter. Skipping them gives the result of sorted lists of nm entries, with no lists and no sorting.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nbdecode.kernels.arithmetic import copy, fill, peak, scale
-from nbdecode.kernels.graph import Graph, minus, times
+from nbdecode.kernels.graph import Graph, minus
 from nbdecode.kernels.jit import inline, piece
 from nbdecode.kernels.lanes import lane_numbers, shuffle
 from nbdecode.kernels.masks import lowest_one, where_below
 from nbdecode.kernels.messages import Message, Messages, scratch
-from nbdecode.kernels.transform import permute
+from nbdecode.kernels.terms import divided, multiplied
 from nbdecode.kernels.truncation import IMPOSSIBLE, cutoff, truncate, values_reaching
 from nbdecode.kernels.vectors import Vector, larger
-
-_TO_CHECK, _TO_SYMBOL = 0, 1
 
 
 class State(NamedTuple):
@@ -49,8 +47,8 @@ def update_check(graph: Graph, state: State, rule: Rule, check: int) -> None:
     work[position] holds a term h·x. work[degree + height] combines the terms outside the block
     of 2^height positions around the current one.
     """
-    first = np.int64(graph.check_starts[check])
-    degree, work = np.int64(graph.check_starts[check + 1]) - first, state.work
+    first: Any = np.int64(graph.check_starts[check])
+    degree, work = graph.check_starts[check + 1] - first, state.work
     low = _receive_terms(graph, state, rule.kept, first, degree)
     top = 0
     while 1 << top < degree:
@@ -94,11 +92,7 @@ def _receive_terms(graph: Graph, state: State, kept: int, first: int, degree: in
         level = peak(incoming)
         for row in range(term.rows):
             incoming[row] = larger(incoming[row] - level, IMPOSSIBLE)
-        if term.bits:
-            permute(term, incoming, graph, graph.edge_routes[edge, _TO_CHECK])
-        else:
-            for value in range(term.q):
-                term.values[times(graph, edge, value)] = incoming.values[value]
+        multiplied(term, incoming, graph, graph.edge_routes[edge])
         level = cutoff(term, kept, second)
         highest, second = max(highest, level), min(highest, level)
     return second
@@ -138,15 +132,13 @@ def _send(
     graph: Graph, state: State, rule: Rule, edge: int, check: int, others: Message, low: float
 ) -> None:
     """Tell a symbol x the score of the other terms summing to syndrome − h·x."""
-    level, syndrome = cutoff(others, rule.kept, low), np.int64(state.syndrome[check])
-    outgoing, shifted = scratch(others), scratch(others)
-    if others.bits:
-        for row in range(others.rows):
-            shifted[row] = _shifted_row(others, row, syndrome)
-        permute(outgoing, shifted, graph, graph.edge_routes[edge, _TO_SYMBOL])
-    else:
-        for x in range(others.q):
-            outgoing.values[x] = others.values[minus(others, syndrome, times(graph, edge, x))]
-    truncate(outgoing, level, rule.offset)
-    scale(outgoing, rule.scale)
-    copy(state.outbox[edge], outgoing)
+    level, syndrome = cutoff(others, rule.kept, low), state.syndrome[check]
+    term = scratch(others)
+    for row in range(term.rows):
+        if term.bits:
+            term[row] = _shifted_row(others, row, syndrome)
+        else:
+            term[row] = others[minus(term, syndrome, row)]
+    truncate(term, level, rule.offset)
+    scale(term, rule.scale)
+    divided(state.outbox[edge], term, graph, graph.edge_routes[edge])

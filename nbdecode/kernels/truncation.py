@@ -1,5 +1,7 @@
 """Finding a message's best values without sorting it. Messages are logarithms that peak at 0."""
 
+from typing import Any
+
 import numpy as np
 
 from nbdecode.kernels.jit import inline, piece
@@ -7,7 +9,7 @@ from nbdecode.kernels.masks import count_ones, lanes_at_least, where_below
 from nbdecode.kernels.messages import Message
 from nbdecode.kernels.vectors import larger, largest_lane
 
-IMPOSSIBLE = np.float32(-1e18)  # below any real evidence, and far from overflow
+IMPOSSIBLE: Any = np.float32(-1e18)  # below any real evidence, and far from overflow
 
 _BISECTIONS = 10
 _HALF = np.float32(0.5)
