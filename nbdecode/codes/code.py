@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nbdecode.codes.field import Field, Integers, as_elements
-from nbdecode.codes.formats import read_code
-from nbdecode.codes.matrix import SparseMatrix, check_size
+from nbdecode.codes.formats.load import read_code
+from nbdecode.codes.formats.save import write_code
+from nbdecode.codes.matrix import SparseMatrix, entries_of
 
 if TYPE_CHECKING:
     from nbdecode.codes.encoder import Encoder
@@ -81,6 +83,24 @@ class Code:
         code.assumption = loaded.assumption
         return code
 
+    def save(
+        self,
+        path: str | PathLike[str],
+        layout: str | None = None,
+        *,
+        values: str | None = None,
+        force: bool = False,
+    ) -> None:
+        """Write a file from which `load` gives this code again, with no options.
+
+        Args:
+            layout: "nbdecode", "kn", "ubs", "alist" or "dense". By default the suffixes .kn,
+                .ubs, .alist and .csv choose theirs, and any other the project's own.
+            values: the convention to write in, by default the layout's usual one.
+            force: overwrite a file that exists.
+        """
+        write_code(self.matrix, self.punctured, Path(path).expanduser(), layout, values, force)
+
     @property
     def k(self) -> int:
         """The number of information symbols, n − rank(H)."""
@@ -121,6 +141,14 @@ class Code:
         slots = np.arange(self.n + self.m, dtype=np.int32)
         syndromes = self._checker.run(frames, slots[: self.n], slots[self.n :])
         return syndromes[0] if single else syndromes
+
+    def binary_image(self) -> Code:
+        """Return the binary code of this code's words, each symbol's high bit first."""
+        bits = self.field.bits
+        if not bits:
+            raise ValueError(f"GF({self.q}) has no bits, so this code has no binary image")
+        punctured = (self.punctured[:, None] * bits + np.arange(bits)).ravel()
+        return Code(self.matrix.binary_image(), name=f"{self.name}-binary", punctured=punctured)
 
     def forney_graph(self, log_likelihoods: ArrayLike) -> ForneyGraph:
         """Return the Forney graph of the posterior, given one frame's (n, q) log-likelihoods."""
@@ -180,14 +208,7 @@ def _as_matrix(H: Any, q: int | None, poly: int | None) -> SparseMatrix:
         )
     else:
         field = Field(q, poly)
-    array = H.tocsr().tocoo() if hasattr(H, "tocsr") else np.asarray(H)
-    if array.ndim != 2:
-        raise ValueError(f"H must be a matrix of checks by symbols, not of shape {array.shape}")
-    check_size(*array.shape)
-    if isinstance(array, np.ndarray):
-        rows, columns = array.nonzero()
-        values = as_elements(array[rows, columns], field.q, "H")
-    else:
-        rows, columns, values = array.row, array.col, as_elements(array.data, field.q, "H")
-    kept = values != 0
-    return SparseMatrix.from_entries(field, array.shape, rows[kept], columns[kept], values[kept])
+    array = H if hasattr(H, "tocoo") else np.asarray(H)
+    rows, columns, values = entries_of(array)
+    values = as_elements(values, field.q, "H")
+    return SparseMatrix.from_entries(field, array.shape, rows, columns, values)

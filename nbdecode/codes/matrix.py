@@ -67,6 +67,17 @@ class SparseMatrix:
     def transposed(self) -> Self:
         return self.from_entries(self.field, (self.n, self.m), self.columns, self.rows, self.values)
 
+    def binary_image(self) -> Self:
+        """Replace each value h by the p × p block that multiplies by h, high bits first."""
+        p = self.field.bits
+        check_size(self.m * p, self.n * p, len(self.values) * p * p // 2)
+        shifts = np.arange(p - 1, -1, -1, dtype=np.int32)
+        products = self.field.multiply(self.values[:, None], 1 << shifts)
+        entry, row, column = np.nonzero(products[:, None, :] >> shifts[:, None] & 1)
+        rows, columns = self.rows[entry] * p + row, self.columns[entry] * p + column
+        shape = self.m * p, self.n * p
+        return self.from_entries(Field(2), shape, rows, columns, np.ones_like(rows))
+
     def dense(self) -> Integers:
         if self.m * self.n > MOST_DENSE_CELLS:
             raise ValueError(
@@ -82,6 +93,25 @@ class SparseMatrix:
         entries = zip(self.rows.tolist(), self.columns.tolist(), self.values.tolist(), strict=True)
         text = "".join(f"{row} {column} {value}\n" for row, column, value in entries)
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+def entries_of(matrix: Any, zero: int = 0) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """Return the rows, columns and values of a numpy or scipy matrix's entries other than `zero`.
+
+    Where `zero` is −1, as among exponents, a scipy matrix's stored zeros count as entries.
+    """
+    if matrix.ndim != 2:
+        raise ValueError(f"H must be a matrix of checks by symbols, not of shape {matrix.shape}")
+    check_size(*matrix.shape)
+    if isinstance(matrix, np.ndarray):
+        rows, columns = np.nonzero((matrix != zero) & (matrix != (-np.inf if zero else 0)))
+        return rows, columns, matrix[rows, columns]
+    sparse = matrix.tocoo()
+    kept = sparse.data != zero
+    rows, columns = sparse.row[kept].astype(np.int64), sparse.col[kept]
+    if len(np.unique(rows << 32 | columns)) < len(rows):
+        raise ValueError("the sparse matrix has two entries in one place: merge them first")
+    return rows, columns, sparse.data[kept]
 
 
 def check_size(m: int, n: int, entries: int = 0) -> None:

@@ -17,7 +17,7 @@ def read_binary(cursor: Cursor) -> Stored:
     cursor.take(2, "the largest degrees")
     rows = _read_halves(cursor, shape, stride=1)
     ones = np.ones_like(rows.indices)
-    return Stored("alist", shape, rows.owners, rows.indices, ones, q=2)
+    return Stored("alist", shape, rows.owners, rows.indices, ones, habits=(), q=2)
 
 
 def read_long(cursor: Cursor, largest_degrees: bool = True) -> Stored:

@@ -56,8 +56,10 @@ def guess(
 ) -> tuple[SparseMatrix, str]:
     """Return the likeliest reading, and a phrase on what was assumed, or "" if it is certain."""
     readings = {name: interpret(stored, field, name) for name in _in_range(stored, field)}
-    if field.poly is None or not len(stored.values):
-        return next(iter(readings.values())), ""
+    first, *others = readings.values()
+    settled = all(np.array_equal(first.values, other.values) for other in others)
+    if field.poly is None or (settled and field.q == 4):  # GF(4) has but one polynomial
+        return first, ""
     for name, matrix in readings.items():
         if standard := recognise(matrix):
             return matrix, f"values read as {_PLURALS[name]}, which gives {standard}"

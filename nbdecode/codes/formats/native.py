@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from nbdecode.codes.formats.conventions import STORED_ONE
 from nbdecode.codes.formats.stored import Numbers, Stored
 from nbdecode.codes.formats.text import Line, quoted
 from nbdecode.codes.matrix import SparseMatrix, check_size
@@ -23,8 +24,9 @@ def read(lines: list[Line]) -> Stored:
     settings, checks = _sections(lines[1:], lines[0])
     q, n, m = (_setting(settings, key, lines[0]) for key in ("field", "symbols", "checks"))
     poly = _setting(settings, "polynomial", lines[0]) if q > 2 and q.bit_count() == 1 else None
-    if "values" not in settings:
-        raise ValueError(f"line {lines[0].number}: no `values` line follows")
+    if "values" not in settings or settings["values"].text not in STORED_ONE:
+        number = settings.get("values", lines[0]).number
+        raise ValueError(f"line {number}: `values` must be one of {', '.join(STORED_ONE)}")
     try:
         check_size(m, n)
     except ValueError as error:
@@ -36,7 +38,7 @@ def read(lines: list[Line]) -> Stored:
     ]
     rows, columns, values, numbers = np.array(entries, np.int64).reshape(-1, 4).T
     stored = Stored("nbdecode", (m, n), rows, columns, values, numbers, q=q, poly=poly)
-    stored.convention = settings["values"].text.strip()
+    stored.convention = settings["values"].text
     if "punctured" in settings:
         stored.punctured = _columns(settings["punctured"].text.split(), n, settings["punctured"])
     return stored

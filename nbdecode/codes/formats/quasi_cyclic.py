@@ -27,4 +27,6 @@ def read(cursor: Cursor) -> Stored:
     rows = (block_rows[:, None] * z + within).ravel()
     columns = (block_columns[:, None] * z + (shifts[shifts >= 0][:, None] + within) % z).ravel()
     punctured = np.flatnonzero(np.repeat(sent == 0, z))
-    return Stored("QC", shape, rows, columns, np.ones_like(rows), q=2, punctured=punctured)
+    return Stored(
+        "QC", shape, rows, columns, np.ones_like(rows), habits=(), q=2, punctured=punctured
+    )

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-Numbers = NDArray[np.int64]
+Numbers = NDArray[Any]  # integers
 
 
 @dataclass
@@ -18,8 +17,10 @@ class Stored:
     Attributes:
         layout: the layout's name, for messages.
         lines: the line of each value, if the file has lines.
-        habits: the conventions that such files usually follow, the likeliest first.
+        habits: the conventions that such files usually follow, the likeliest first. Empty
+            if the layout stores no values.
         q, poly, convention: what the file itself states, if it does.
+        notes: what the reader had to assume.
     """
 
     layout: str
@@ -33,6 +34,7 @@ class Stored:
     poly: int | None = None
     convention: str | None = None
     punctured: Any = ()
+    notes: list[str] = field(default_factory=list)
 
     def place(self, entry: int) -> str:
         """Say where an entry is, for a message."""

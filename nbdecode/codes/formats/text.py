@@ -45,6 +45,16 @@ def open_bytes(path: Path) -> Iterator[Any]:
             raise ValueError(f"the gzip data is truncated or damaged ({error})") from None
 
 
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the file's name before the message of any ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        name = str(source)
+        raise ValueError(f"{name if name.isprintable() else repr(name)}: {error}") from None
+
+
 def read_lines(stream: Any) -> Iterator[Line]:
     """Yield each line of a stream from `open_bytes`, split from its comment (#, % or //)."""
     # Digits are the same in every 8-bit code page, so other bytes can be replaced.

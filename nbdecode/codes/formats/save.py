@@ -1,0 +1,68 @@
+"""Writing a matrix in any layout, so that it reads back equal."""
+
+from __future__ import annotations
+
+import gzip
+from pathlib import Path
+
+from nbdecode.codes.field import Integers
+from nbdecode.codes.formats import alist, conventions, dense, kn, native, trailer, ubs
+from nbdecode.codes.formats.files import new_file
+from nbdecode.codes.formats.load import parse_text, settle
+from nbdecode.codes.formats.text import Line
+from nbdecode.codes.matrix import SparseMatrix
+
+LAYOUTS = {"nbdecode": native, "kn": kn, "ubs": ubs, "alist": alist, "dense": dense}
+
+_BY_SUFFIX = {".kn": "kn", ".ubs": "ubs", ".alist": "alist", ".csv": "dense"}
+_NOT_WRITTEN = (".npy", ".npz", ".mat", ".qc")
+
+
+def write_code(
+    matrix: SparseMatrix,
+    punctured: Integers,
+    path: Path,
+    layout: str | None,
+    convention: str | None,
+    force: bool,
+) -> None:
+    """Do the work of `Code.save`."""
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix in _NOT_WRITTEN:
+        raise ValueError(f"{suffix} files are read but not written: use .nbc, .alist or .csv")
+    layout = layout or _BY_SUFFIX.get(suffix, "nbdecode")
+    if layout not in LAYOUTS:
+        raise ValueError(f"layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
+    if convention is None:
+        convention = LAYOUTS[layout].HABIT if conventions.has_exponents(matrix.field) else "integer"
+    conventions.check_convention(convention)
+    with new_file(path, force) as file:
+        lines = _lines(matrix, punctured, layout, convention, "," if suffix == ".csv" else " ")
+        content = "\n".join([*lines, ""]).encode()
+        file.write(gzip.compress(content, mtime=0) if path.suffix.lower() == ".gz" else content)
+
+
+def _lines(
+    matrix: SparseMatrix, punctured: Integers, layout: str, convention: str, separator: str
+) -> list[str]:
+    values = conventions.stored_values(matrix, convention)
+    if layout == "nbdecode":
+        return native.write(matrix, values, convention, punctured)
+    if layout == "dense":
+        rows = dense.write(matrix, values, zero=conventions.STORED_ONE[convention] - 1)
+    else:
+        rows = LAYOUTS[layout].write(matrix, values)
+    lines = [separator.join(map(str, row)) for row in rows]
+    if len(punctured) or not _reads_back(lines, matrix, likely_dense=separator == ","):
+        lines.append(trailer.write(matrix.field, convention, punctured))
+    return lines
+
+
+def _reads_back(lines: list[str], matrix: SparseMatrix, likely_dense: bool) -> bool:
+    numbered = [Line(number, text, "") for number, text in enumerate(lines, 1)]
+    try:
+        back, _ = settle(parse_text(numbered, None, likely_dense), None, None, None)
+    except ValueError:
+        return False
+    same_frame = (back.field, back.m, back.n) == (matrix.field, matrix.m, matrix.n)
+    return same_frame and back.digest() == matrix.digest()
