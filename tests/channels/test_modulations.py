@@ -1,0 +1,115 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+from scipy.stats import norm
+
+from channels import AWGN, CCSK, Orthogonal, Rayleigh
+from channels._mapping import to_labels, to_symbol_likelihoods
+
+
+def send(channel, symbols, q, point, rate=1.0):
+    return channel.transmit(symbols, q=q, point=point, rate=rate, rng=np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("name", ["bpsk", "qpsk", "psk8", "qam16", "qam64", "qam256"])
+def test_nearest_points_differ_in_one_bit(name):
+    points = AWGN(name).points
+    distances = abs(points[:, None] - points) + 9 * np.eye(len(points))
+    first, second = np.nonzero(distances < 1.001 * distances.min())
+    assert np.all(np.bitwise_count(first ^ second) == 1)
+    assert np.mean(abs(points) ** 2) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("widths", [(6, 4), (2, 3), (1, 4), (4, 2), (3, 4), (2, 6)])
+def test_demapping_equals_a_sum_over_all_symbol_sequences(widths):
+    (symbol_bits, label_bits), rng = widths, np.random.default_rng(0)
+    bits, q = math.lcm(*widths), 2**symbol_bits
+    sequences = np.array(list(itertools.product(range(q), repeat=bits // symbol_bits)))
+    labels = np.array(list(itertools.product(range(2**label_bits), repeat=bits // label_bits)))
+    assert np.array_equal(to_labels(sequences, *widths, rng), labels)
+    metrics = 5 * rng.normal(size=(2**label_bits, labels.shape[1])).astype(np.float32)
+    joint = metrics[labels, np.arange(labels.shape[1])].sum(axis=1)
+    expected = [[logsumexp(joint[column == value]) for value in range(q)] for column in sequences.T]
+    assert np.ptp(to_symbol_likelihoods(metrics, *widths) - expected, axis=1).max() < 1e-4
+
+
+def test_bpsk_llrs_have_the_mean_and_variance_of_the_rate():
+    llrs = send(AWGN(), np.full((50_000, 4), 0b10), 4, point=3, rate=0.25).llrs
+    mean = 4 * 0.25 * 10**0.3
+    np.testing.assert_allclose(llrs.mean(axis=0), [-mean, mean] * 4, rtol=0.02)
+    np.testing.assert_allclose(llrs.var(axis=0), 2 * mean, rtol=0.03)
+
+
+def test_a_partly_filled_point_is_charged_in_full():
+    """One bit in a QPSK point leaves half of its energy unused."""
+    llrs = send(AWGN("qpsk"), np.zeros((100_000, 1), int), 2, point=0).llrs
+    assert llrs.mean() == pytest.approx(2, rel=0.02)
+
+
+@pytest.mark.parametrize(("block", "sizes"), [(1, [1] * 7), (3, [3, 3, 1]), ("frame", [7])])
+def test_a_gain_lasts_for_one_block(block, sizes):
+    powers = send(Rayleigh(block=block), np.zeros((20_000, 7), int), 2, point=80).llrs / 4e8
+    blocks = np.repeat(range(len(sizes)), sizes)
+    np.testing.assert_allclose(np.corrcoef(powers.T), blocks[:, None] == blocks, atol=0.03)
+    assert np.mean(powers < 0.5) == pytest.approx(1 - math.exp(-0.5), abs=0.01)
+
+
+def test_closed_forms_agree_with_their_textbook_versions():
+    snr = 10**0.8
+    tail = norm.sf(np.array([1, 3, 5]) * math.sqrt(0.8 * snr))
+    pairs = [
+        (AWGN(), 2, norm.sf(math.sqrt(2 * snr))),
+        (AWGN("qam16"), 16, tail @ [3, 2, -1] / 4),
+        (Rayleigh("qpsk"), 4, (1 - math.sqrt(snr / (1 + snr))) / 2),
+        (Orthogonal(), 2, norm.sf(math.sqrt(snr))),
+        (Orthogonal(coherent=False), 2, math.exp(-snr / 2) / 2),
+    ]
+    for channel, q, expected in pairs:
+        assert channel.uncoded_error_rate(q=q, point=8) == pytest.approx(expected, rel=1e-5)
+
+
+def test_no_closed_form_is_claimed_where_errors_are_linked():
+    assert Rayleigh(block=6).uncoded_error_rate(q=64, point=3, metric="ser") is None
+    assert AWGN("qam16").uncoded_error_rate(q=64, point=3, metric="ser") is None
+    assert AWGN([1, 2, 4, 8]).uncoded_error_rate(q=4, point=3) is None
+
+
+def test_ccsk_with_a_perfect_sequence_is_orthogonal_signalling():
+    symbols = np.random.default_rng(1).integers(16, size=(1000, 100))
+    zadoff_chu = CCSK(np.exp(1j * np.pi * np.arange(16) ** 2 / 16))
+    errors = send(zadoff_chu, symbols, 16, 1).log_likelihoods.argmax(axis=2) != symbols
+    expected = Orthogonal().uncoded_error_rate(q=16, point=1, metric="ser")
+    assert errors.mean() == pytest.approx(expected, rel=0.04)
+
+
+def test_the_default_ccsk_sequence_stays_the_same():
+    chips = CCSK().chips(64)
+    assert np.packbits(chips < 0).tobytes().hex() == "8646cf4bf618aae7"
+    assert max(chips @ np.roll(chips, shift) for shift in range(1, 64)) == 4
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"1 0.5\n-1 0\n",
+        b"\xef\xbb\xbfI,Q\r\n1,0.5\r\n\r\n-1,0\r\n",
+        b"# two points\n1;0,5\n-1;0\n",
+        "1\t0.5\n-1,  0".encode("utf-16"),
+    ],
+)
+def test_a_constellation_is_read_from_text(tmp_path, data):
+    (tmp_path / "points.csv").write_bytes(data)
+    assert AWGN(tmp_path / "points.csv") == AWGN([1 + 0.5j, -1]) == AWGN([(1, 0.5), (-1, 0)])
+
+
+def test_constellation_files_are_checked(tmp_path):
+    np.save(tmp_path / "points.npy", [1j, -1])
+    assert AWGN(str(tmp_path / "points.npy")) == AWGN([1j, -1])
+    (tmp_path / "points.txt").write_text("1 0\n2 0 1\n")
+    with pytest.raises(ValueError, match="line 2"):
+        AWGN(tmp_path / "points.txt")
+    with pytest.raises(FileNotFoundError):
+        AWGN(tmp_path / "missing.txt")
