@@ -10,7 +10,7 @@ from nbdecode.kernels.jit import kernel
 from nbdecode.kernels.lanes import flush_denormals, restore_denormals
 from nbdecode.kernels.layout import Layout
 from nbdecode.kernels.messages import allocate
-from nbdecode.kernels.state import add_beliefs, clear, copy_values, export_normalised, new_state
+from nbdecode.kernels.state import add_beliefs, clear, export_beliefs, export_word, new_state
 from nbdecode.kernels.sum_product import finish_word, reached_codeword, start_frame, sweep
 
 
@@ -48,8 +48,8 @@ def decode(
                 break
         if not valid[frame]:
             finish_word(graph, state)
-        copy_values(words[frame], state.word)
+        export_word(words[frame], graph, state.word, layout)
         if beliefs.size:
-            export_normalised(beliefs[frame], sums)
+            export_beliefs(beliefs[frame], graph, sums)
     restore_denormals(mode)
     return words, valid, iterations

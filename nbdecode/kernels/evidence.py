@@ -5,60 +5,87 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nbdecode.kernels.arithmetic import fill, peak
+from nbdecode.kernels.arithmetic import peak
+from nbdecode.kernels.graph import Graph
 from nbdecode.kernels.jit import inline, piece
 from nbdecode.kernels.lanes import lane_numbers, load_lanes, where_bit
-from nbdecode.kernels.messages import Message, Messages, scratch
-from nbdecode.kernels.vectors import Vector, larger, multiply_add
+from nbdecode.kernels.messages import Message, scratch
+from nbdecode.kernels.state import State
+from nbdecode.kernels.terms import multiplied
+from nbdecode.kernels.vectors import larger, multiply_add
 
 _INFINITE = 1e30
 _HALVINGS = 5
+_TAYLOR = 1 / np.cumprod([1.0, *range(1, 21)])
 
 
 @piece
-def load_likelihoods(likelihoods: Messages, evidence: NDArray[Any]) -> None:
+def load_likelihoods(graph: Graph, state: State, evidence: NDArray[Any]) -> None:
     """Read one frame: a row per symbol, of log2 q bit LLRs or of q log-likelihoods."""
-    logs = scratch(likelihoods)
-    for symbol in range(len(evidence)):
-        log_likelihoods(logs, evidence, symbol)
-        for row in range(logs.rows):
-            likelihoods[symbol][row] = _likelihood(logs[row], logs)
+    likelihoods, n = state.likelihoods, len(evidence)
+    if evidence.shape[1] == likelihoods.bits:
+        _weigh_bits(state, evidence)
+        for symbol in range(n):
+            _from_bits(likelihoods[symbol], state.bit_weights, symbol)
+    else:
+        for symbol in range(n):
+            _from_logarithms(likelihoods[symbol], evidence, symbol)
+    for symbol in range(n):
+        multiplied(likelihoods[symbol], likelihoods[symbol], graph, graph.scale_routes[symbol])
 
 
 @inline
-def log_likelihoods(target: Message, evidence: NDArray[Any], symbol: int) -> None:
-    """Give one symbol's log-likelihoods, with a peak of 0."""
-    if evidence.shape[1] == target.bits:
-        _from_bits(target, evidence, symbol)
-        return
-    for row in range(target.rows):
-        loaded = load_lanes(evidence, symbol * target.q + row * target.width, target[row])
-        target[row] = larger(larger(loaded, -_INFINITE) * -1, -_INFINITE) * -1
-    level = peak(target)
-    for row in range(target.rows):
-        target[row] = target[row] - level
+def _weigh_bits(state: State, llrs: NDArray[Any]) -> None:
+    """Find the likelihoods of 0 and 1 for every bit, the larger of them being 1."""
+    layout = state.likelihoods
+    if_clear, if_set = state.bit_weights[0], state.bit_weights[1]
+    for index in range(llrs.size):
+        llr = llrs.flat[index]
+        weaker = _exponential(-abs(llr), layout)
+        if_clear[index] = weaker if llr < 0 else layout.one
+        if_set[index] = layout.one if llr < 0 else weaker
 
 
 @inline
-def _from_bits(target: Message, llrs: NDArray[Any], symbol: int) -> None:
-    """Charge each value for the bits in which it disagrees with the LLRs' signs."""
-    fill(target, 0.0)
-    lanes, zero = lane_numbers(target[0]), target.one - target.one
+def _from_bits(target: Message, weights: NDArray[Any], symbol: int) -> None:
+    """Multiply out the bits that number the lanes, then each bit that numbers the rows."""
+    product, last = scratch(target), (symbol + 1) * target.bits - 1
+    product[0] = 1.0
     for bit in range(target.bits):
-        llr = llrs[symbol, np.uint32(target.bits - 1 - bit)]
-        if_set, if_clear = (-llr if llr > zero else zero), (llr if llr < zero else zero)
-        for row in range(target.rows):
-            target[row] += where_bit(lanes ^ (row * target.width), 1 << bit, if_set, if_clear)
+        if_clear, if_set = weights[0, np.uint64(last - bit)], weights[1, np.uint64(last - bit)]
+        rows = (1 << bit) // target.width
+        if rows == 0:
+            product[0] *= where_bit(lane_numbers(product[0]), 1 << bit, if_set, if_clear)
+        for row in range(rows):
+            product[row + rows] = product[row] * if_set
+            product[row] *= if_clear
+    for row in range(target.rows):
+        target[row] = product[row]
 
 
 @inline
-def _likelihood(logs: Vector, layout: Message) -> Vector:
-    """Return exp(logs), no weaker than the layout allows, but 0 where the log is infinite."""
-    small = larger(logs, layout.weakest) * 2.0**-_HALVINGS
-    terms = 7 if layout.floor > 1e-10 else 22
-    power = small * (1 / terms) + 1
-    for order in range(terms - 1, 0, -1):
-        power = multiply_add(power, small * (1 / order), 1)
+def _from_logarithms(target: Message, logarithms: NDArray[Any], symbol: int) -> None:
+    finite = scratch(target)
+    for row in range(target.rows):
+        loaded = load_lanes(logarithms, symbol * target.q + row * target.width, finite[row])
+        finite[row] = larger(larger(loaded, -_INFINITE) * -1, -_INFINITE) * -1
+    level = peak(finite)
+    for row in range(target.rows):
+        target[row] = _exponential(finite[row] - level, target)
+
+
+@inline
+def _exponential(logarithm: Any, layout: Any) -> Any:
+    """Return exp(x) for x ≤ 0: no less than the layout's weakest, but 0 where x is infinite.
+
+    A Taylor series of exp(x/32), squared five times, vectorises where a library call does not.
+    """
+    small = multiply_add(larger(logarithm, layout.weakest), 2.0**-_HALVINGS, 0)
+    terms = 7 if layout.floor > 1e-10 else 20
+    power = multiply_add(small, _TAYLOR[terms], _TAYLOR[terms - 1])
+    for order in range(terms - 2, -1, -1):
+        power = multiply_add(power, small, _TAYLOR[order])
     for _ in range(_HALVINGS):
         power = power * power
-    return larger(multiply_add(logs, 10 / _INFINITE, power), 0)
+    possible = larger(multiply_add(logarithm, 10 / _INFINITE, 1), 0)  # 1 or 0, without a branch
+    return power * possible

@@ -13,16 +13,21 @@ NO_EDGE = -1
 
 
 class Graph(NamedTuple):
-    """An edge is a non-zero of H, numbered row by row."""
+    """An edge is a non-zero of H, numbered row by row.
+
+    The kernels work on each symbol times its `scale`, the first non-zero of its column. That
+    gauge makes one coefficient of every column 1, and such an edge needs no permutation.
+    """
 
     check_starts: NDArray[Any]  # check c has the edges check_starts[c] : check_starts[c + 1]
     symbols: NDArray[Any]  # of each edge
-    coefficients: NDArray[Any]
+    coefficients: NDArray[Any]  # of each edge, divided by the scale
     first_edge: NDArray[Any]  # of each symbol, or NO_EDGE
     next_edge: NDArray[Any]  # a symbol's edges form a ring
-    edge_routes: NDArray[Any]  # (edges, 2): the routes to the check and back to the symbol
-    route_rows: NDArray[Any]
-    route_lanes: NDArray[Any]
+    scales: NDArray[Any]
+    edge_routes: NDArray[Any]  # (edges, 2): the routes that multiply and divide by a coefficient
+    scale_routes: NDArray[Any]  # (n, 2): the same for a scale
+    routes: NDArray[Any]
     exp: NDArray[Any]
     log: NDArray[Any]
     widest_check: int
@@ -38,24 +43,24 @@ def build_graph(
     """Prepare a matrix with n columns, given as compressed rows: (starts, columns, values)."""
     starts, columns, values = matrix
     first_edge, next_edge = _symbol_rings(n, columns)
-    # A message to a check holds h·x at x's old value, so it reads from position y / h.
-    exponents = np.stack([-log[values] % (layout.q - 1), log[values]], axis=1)
-    distinct, edge_routes = np.unique(exponents, return_inverse=True)
-    routed = distinct if layout.bits else []
-    route_rows = np.zeros((len(routed), layout.rows, 3), np.int32)
-    route_lanes = np.zeros((len(routed), 2, layout.width), np.int32)
-    for route, exponent in enumerate(routed):
-        order = np.concatenate([[0], exp[log[1 : layout.q] + exponent]])
-        route_rows[route], route_lanes[route] = plan_route(order, layout.width)
+    scales = np.append(values, 1)[first_edge]
+    coefficients = exp[(log[values] - log[scales[columns]]) % (layout.q - 1)]
+    # The distribution of h·x reads that of x at y / h, and the other way round.
+    exponents = np.outer(log[np.concatenate([coefficients, scales])], [-1, 1]) % (layout.q - 1)
+    distinct, pairs = np.unique(exponents, return_inverse=True)
+    orders = (np.append(0, exp[log[1 : layout.q] + exponent]) for exponent in distinct)
+    routes = [plan_route(order, layout.width) if layout.bits else order for order in orders]
+    pairs = pairs.reshape(-1, 2).astype(np.uint32)
     return Graph(
         check_starts=starts.astype(np.uint32),
         symbols=columns.astype(np.uint32),
-        coefficients=values.astype(np.uint32),
+        coefficients=coefficients.astype(np.uint32),
         first_edge=first_edge,
         next_edge=next_edge,
-        edge_routes=edge_routes.reshape(-1, 2).astype(np.uint32),
-        route_rows=route_rows,
-        route_lanes=route_lanes,
+        scales=scales.astype(np.uint32),
+        edge_routes=pairs[: len(columns)],
+        scale_routes=pairs[len(columns) :],
+        routes=np.array(routes, np.int32),
         exp=exp.astype(np.uint32),
         log=log.astype(np.uint32),
         widest_check=int(np.diff(starts).max(initial=0)),
@@ -79,6 +84,13 @@ def times(graph: Graph, edge: int, value: int) -> int:
     """Multiply a field element by the edge's coefficient."""
     product = graph.exp[graph.log[graph.coefficients[edge]] + graph.log[max(value, 1)]]
     return np.int64(product) if value else 0  # type: ignore[return-value]
+
+
+@inline
+def unscaled(layout: Any, graph: Graph, symbol: int, value: int) -> int:
+    """Turn the value that the kernels hold for a symbol into the code's own."""
+    exponent = graph.log[max(value, 1)] + (layout.q - 1) - graph.log[graph.scales[symbol]]
+    return np.int64(graph.exp[exponent]) if value else 0  # type: ignore[return-value]
 
 
 @inline

@@ -10,21 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# A route's row table has these columns, and its lane table these rows.
-SOURCE, FIRST_SHIFT, LAST_SHIFT = range(3)
-EXCHANGES, LAST_ORDER = range(2)
+# A route is two numbers per lane (which rows to exchange, the last order), then three per row:
+SOURCES, FIRST_SHIFTS, LAST_SHIFTS = range(3)
 
 
-def plan_route(order: NDArray[Any], width: int) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Plan out[y] = in[order[y]], for a linear `order`. Return its row and lane tables."""
+def plan_route(order: NDArray[Any], width: int) -> NDArray[Any]:
+    """Plan out[y] = in[order[y]], for a linear `order`."""
     source_row, source_lane = np.divmod(order.reshape(-1, width), width)
     shifts = _separating_shifts(source_row[0], source_lane[0], len(source_row))
     middle_lane = source_lane ^ shifts[source_row]
     by_middle_lane = np.take_along_axis(source_row, np.argsort(middle_lane, axis=1), axis=1)
     sources = by_middle_lane[:, 0]
     exchanges = np.argsort(sources)[by_middle_lane[0]]
-    rows = np.stack([sources, shifts[sources], middle_lane[:, 0]], axis=1)
-    return rows, np.stack([exchanges, middle_lane[0]])
+    return np.concatenate([exchanges, middle_lane[0], sources, shifts[sources], middle_lane[:, 0]])
 
 
 def _separating_shifts(rows: NDArray[Any], lanes: NDArray[Any], count: int) -> NDArray[Any]:

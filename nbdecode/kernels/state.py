@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nbdecode.kernels.arithmetic import add_scaled, copy, fill, multiply, peak, scale, total
-from nbdecode.kernels.graph import NO_EDGE, Graph
+from nbdecode.kernels.graph import NO_EDGE, Graph, unscaled
 from nbdecode.kernels.jit import allocating, inline, piece
 from nbdecode.kernels.layout import Layout
 from nbdecode.kernels.messages import Message, Messages, allocate, scratch
+from nbdecode.kernels.terms import divided
 
 _FACTORS_PER_RESCALE = 3  # no message is below the floor, so three cannot underflow
 
@@ -18,7 +19,9 @@ class State(NamedTuple):
     likelihoods: Messages  # of each symbol, with a peak of 1
     messages: Messages  # from check to symbol, on each edge
     outbox: Messages  # where checks write: `messages` itself, unless flooding
-    work: Messages  # two for each edge of the check being updated
+    terms: Messages  # these two are room for the check being updated
+    remainders: Messages
+    bit_weights: NDArray[Any]  # (2, bits in a frame): the likelihoods of 0 and 1
     syndrome: NDArray[np.int32]  # what each check must sum to
     word: NDArray[np.int32]  # the likeliest value of each symbol
     flooding: bool
@@ -32,7 +35,9 @@ def new_state(layout: Layout, graph: Graph, flooding: bool) -> State:
         allocate(layout, n),
         messages,
         allocate(layout, edges) if flooding else messages,
-        allocate(layout, 2 * graph.widest_check),
+        allocate(layout, graph.widest_check),
+        allocate(layout, graph.widest_check),
+        np.full((2, n * layout.bits), layout.one),
         np.empty(m, np.int32),
         np.empty(n, np.int32),
         flooding,
@@ -91,8 +96,16 @@ def clear(messages: Messages, count: int) -> None:
 
 
 @piece
-def export_normalised(target: NDArray[Any], sources: Messages) -> None:
-    """Write messages to the rows of an array, each with a sum of 1."""
-    for index in range(len(target)):
-        scale(sources[index], 1 / total(sources[index]))
-        copy_values(target[index], sources[index].values)
+def export_beliefs(target: NDArray[Any], graph: Graph, sums: Messages) -> None:
+    """Write a message per symbol to an (n, q) array, unscaled and with a sum of 1."""
+    current = scratch(sums)
+    for symbol in range(len(target)):
+        divided(current, sums[symbol], graph, graph.scale_routes[symbol])
+        scale(current, 1 / total(current))
+        copy_values(target[symbol], current.values)
+
+
+@inline
+def export_word(target: NDArray[Any], graph: Graph, word: NDArray[Any], layout: Any) -> None:
+    for symbol in range(len(word)):
+        target[symbol] = unscaled(layout, graph, symbol, word[symbol])

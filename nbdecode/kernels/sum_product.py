@@ -18,7 +18,7 @@ UNDECIDED = -1
 
 @inline
 def start_frame(graph: Graph, state: State, evidence: NDArray[Any], syndrome: NDArray[Any]) -> None:
-    load_likelihoods(state.likelihoods, evidence)
+    load_likelihoods(graph, state, evidence)
     copy_values(state.syndrome, syndrome)
     forget_messages(graph, state)
 
@@ -26,8 +26,11 @@ def start_frame(graph: Graph, state: State, evidence: NDArray[Any], syndrome: ND
 @piece
 def sweep(graph: Graph, state: State) -> None:
     """Do one iteration."""
+    first = 0
     for check in range(len(state.syndrome)):
-        update_check(graph, state, check)
+        stop = np.int64(graph.check_starts[check + 1])
+        update_check(graph, state, first, stop - first, state.syndrome[check])
+        first = stop
     if state.flooding:
         copy_all(state.messages, state.outbox, len(graph.symbols))
 
@@ -51,7 +54,7 @@ def reached_codeword(graph: Graph, state: State) -> bool:
         rest = np.int64(state.syndrome[check])
         for edge in range(graph.check_starts[check], graph.check_starts[check + 1]):
             value = _decision(graph, state, graph.symbols[edge])
-            rest = minus(state.work, rest, times(graph, edge, value))
+            rest = minus(state.terms, rest, times(graph, edge, value))
         if rest != 0:
             return False
     finish_word(graph, state)
@@ -68,7 +71,7 @@ def finish_word(graph: Graph, state: State) -> None:
 @inline
 def _decision(graph: Graph, state: State, symbol: int) -> int:
     if state.word[symbol] == UNDECIDED:
-        current = scratch(state.work)
+        current = scratch(state.terms)
         belief(current, graph, state, symbol)
         state.word[symbol] = likeliest(current)
     return np.int64(state.word[symbol])

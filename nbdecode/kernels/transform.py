@@ -1,16 +1,20 @@
 """The two moves of a check over GF(2^p): multiply by a coefficient, and Walsh-Hadamard."""
 
+import numpy as np
+
 from nbdecode.kernels.graph import Graph
 from nbdecode.kernels.jit import inline
 from nbdecode.kernels.lanes import lane_numbers, load_lanes, shuffle, where_bit
 from nbdecode.kernels.messages import Message
-from nbdecode.kernels.routes import EXCHANGES, FIRST_SHIFT, LAST_ORDER, LAST_SHIFT, SOURCE
+from nbdecode.kernels.routes import FIRST_SHIFTS, LAST_SHIFTS, SOURCES
 from nbdecode.kernels.vectors import Vector, lane_butterflies
 
 
 @inline
 def transform(message: Message) -> None:
     """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q."""
+    if not message.bits:  # prime fields convolve directly
+        return
     for row in range(message.rows):
         message[row] = lane_butterflies(message[row])
     # Written out, the first stages unroll, and a message up to GF(256) stays in registers.
@@ -40,21 +44,26 @@ def _row_butterflies(message: Message, step: int) -> None:
 @inline
 def permute(target: Message, source: Message, graph: Graph, route: int) -> None:
     """Copy a message while multiplying its symbol by a field element, as `routes` planned."""
-    rows, like = graph.route_rows, source[0]
-    exchanges = load_lanes(graph.route_lanes, (2 * route + EXCHANGES) * source.width, like)
-    order = load_lanes(graph.route_lanes, (2 * route + LAST_ORDER) * source.width, like)
+    like, start = source[0], np.int64(route) * (2 * source.width + 3 * source.rows)
+    exchanges = load_lanes(graph.routes, start, like)
+    order = load_lanes(graph.routes, start + source.width, like)
     if source.rows == 1:
         target[0] = shuffle(source[0], order)
         return
     for row in range(source.rows):
-        shifted = lane_numbers(like) ^ rows[route, row, FIRST_SHIFT]
-        target[row] = shuffle(source[rows[route, row, SOURCE]], shifted)
+        shifted = lane_numbers(like) ^ _planned(graph, route, source, FIRST_SHIFTS, row)
+        target[row] = shuffle(source[_planned(graph, route, source, SOURCES, row)], shifted)
     _exchange_rows(target, exchanges, 1)
     _exchange_rows(target, exchanges, 4)
     for bit in range(4, source.bits, 2):
         _exchange_rows(target, exchanges, 1 << bit)
     for row in range(source.rows):
-        target[row] = shuffle(target[row], order ^ rows[route, row, LAST_SHIFT])
+        target[row] = shuffle(target[row], order ^ _planned(graph, route, source, LAST_SHIFTS, row))
+
+
+@inline
+def _planned(graph: Graph, route: int, like: Message, part: int, row: int) -> int:
+    return graph.routes[route, np.uint32(2 * like.width + part * like.rows + row)]
 
 
 @inline

@@ -44,6 +44,8 @@ def splat(context: Any, builder: Any, value: Any, kind: Any, vector: VectorType)
     """Return `value`, of numba type `kind`, as a vector: a number is copied to every lane."""
     if isinstance(kind, VectorType):
         return value
+    if not isinstance(vector, VectorType):
+        return context.cast(builder, value, kind, vector)
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
     first = builder.insert_element(
         empty, context.cast(builder, value, kind, vector.dtype), INT32(0)
@@ -57,14 +59,14 @@ def call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
-def _define(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
+def _define(function: Callable[..., Any], emit: Callable[..., Any], kind: Any = VectorType) -> None:
     """Make `function` work lane by lane on two vectors, or on a vector and a number."""
 
     @type_callable(function)
     def _(context: Any) -> Any:
-        return lambda left, right: left if isinstance(left, VectorType) else None
+        return lambda left, right: left if isinstance(left, kind) else None
 
-    @lower_builtin(function, VectorType, types.Any)
+    @lower_builtin(function, kind, types.Any)
     def _lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector, right = signature.args
         return emit(builder, values[0], splat(context, builder, values[1], right, vector))
@@ -91,6 +93,7 @@ for _functions, _emit in {
 }.items():
     for _function in _functions:
         _define(_function, _emit)
+_define(larger, _larger, types.Float)
 
 
 def _partners(builder: Any, vector: Any, step: int) -> Any:
@@ -123,14 +126,17 @@ largest_lane = _across_lanes(_larger)
 lane_sum = _across_lanes(_sum)
 
 
-def _fused(builder: Any, vector: VectorType, *operands: Any) -> Any:
-    name = f"llvm.fmuladd.v{vector.width}f{vector.dtype.bitwidth}"
+def _fused(builder: Any, vector: Any, *operands: Any) -> Any:
+    if isinstance(vector, VectorType):
+        name = f"llvm.fmuladd.v{vector.width}f{vector.dtype.bitwidth}"
+    else:
+        name = f"llvm.fmuladd.f{vector.bitwidth}"
     return call(builder, name, operands[0].type, *operands)
 
 
 @intrinsic
 def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
-    """Return left · right + addend, in one instruction where there is one."""
+    """Return left · right + addend, in the type of `left`: a vector or a float."""
 
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         pairs = zip(values, signature.args, strict=True)
