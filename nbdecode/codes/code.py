@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -74,13 +75,16 @@ class Code:
 
         Args:
             values: what a stored number v means: "exponent" (α^v), "exponent+1" (α^(v−1)),
-                "integer" (v) or "integer-1" (v + 1). If left out, see `assumption`.
+                "integer" (v) or "integer-1" (v + 1). If left out, the guess is logged as a
+                warning and kept in `assumption`.
             poly: the field's polynomial, as an integer such as 67 for x⁶ + x + 1.
             q: the field's order, for a bare matrix that does not state it.
         """
         loaded = read_code(name_or_path, values, poly, q)
         code = cls(loaded.matrix, name=loaded.name, punctured=loaded.punctured)
         code.assumption = loaded.assumption
+        if code.assumption:
+            logging.getLogger("nbdecode.codes").warning("%r: %s", code.name, code.assumption)
         return code
 
     def save(

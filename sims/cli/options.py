@@ -1,8 +1,33 @@
 """The argument and the options with which every command names a code."""
 
-from typing import Annotated
+import logging
+import sys
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from sims.text import printable
+
+if TYPE_CHECKING:
+    from nbdecode import Code
+
+# `Code.load` logs what it assumed. The commands print that themselves, so it would show twice.
+logging.getLogger("nbdecode.codes").addHandler(logging.NullHandler())
+
+
+def say(text: str) -> None:
+    """Tell the user something, without mixing it into the data on standard output."""
+    print(printable(text), file=sys.stderr)
+
+
+def load_code(name: str, values: str | None, poly: int | None, q: int | None) -> "Code":
+    """Load a code, and say what had to be assumed."""
+    from nbdecode import Code
+
+    code = Code.load(name, values, poly, q=q)
+    if code.assumption:
+        say(f"{code.name}: {code.assumption}")
+    return code
 
 
 def _polynomial(text: str) -> int:

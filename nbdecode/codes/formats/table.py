@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from nbdecode.codes.formats.text import Line, quoted
 
 _MARGIN = " \t\f\v,;|[]"
+_BIT_STRING = re.compile("[01]{6,}")  # longer than any symbol
 _CELL = re.compile(r'"([^"]*)"|([^\s,;|"]+)')
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)", re.I)
 
@@ -25,7 +26,7 @@ def read_rows(lines: Iterable[Line], bit_strings: bool = False) -> Iterator[Row]
     """Yield each line's numbers, skipping empty rows, and titles and headers at the top.
 
     Cells are separated by semicolons, commas, bars or white space. A comma inside a cell is a
-    decimal mark. With `bit_strings`, a line such as 0110 holds four numbers.
+    decimal mark. With `bit_strings`, a line such as 011010 holds six numbers.
     """
     at_top, marks = True, set()
     for number, text, _ in lines:
@@ -33,7 +34,7 @@ def read_rows(lines: Iterable[Line], bit_strings: bool = False) -> Iterator[Row]
         if not text.strip(_MARGIN + '"') or (at_top and _is_heading(text)):
             continue
         at_top = False
-        cells = list(text) if bit_strings and not text.strip("01") else _cells(text)
+        cells = list(text) if bit_strings and _BIT_STRING.fullmatch(text) else _cells(text)
         joined = "\n".join(cells)
         marks.update(mark for mark in ",." if mark in joined)
         if len(marks) > 1:

@@ -1,0 +1,84 @@
+"""The `--degrees` and `--graph` of `nbdecode code make`."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from nbdecode.codes.constructions import MOST_EDGES
+from nbdecode.codes.formats.table import read_rows
+from nbdecode.codes.formats.text import naming, open_bytes, read_lines
+
+# Families with parameters, and a bound on their number of edges, known before they are built.
+_FAMILIES: dict[str, Callable[..., int]] = {
+    "complete": lambda nodes: nodes * (nodes - 1) // 2,
+    "complete_bipartite": lambda left, right: max(left * right, left, right),
+    "circular_ladder": lambda rungs: 3 * rungs,
+    "hypercube": lambda dimension: dimension << min(dimension, 64) >> 1,
+    "random_regular": lambda degree, nodes: max(degree * nodes // 2, nodes),
+    "wheel": lambda nodes: 2 * nodes,
+}
+_NAMED = (
+    "chvatal", "cubical", "desargues", "dodecahedral", "heawood", "hoffman_singleton",
+    "icosahedral", "moebius_kantor", "octahedral", "pappus", "petersen", "tutte",
+)  # fmt: skip
+
+
+def parse_degrees(text: str) -> int | dict[int, int]:
+    """Read one degree, or how many symbols have each.
+
+    >>> parse_degrees("2:48,3:16")
+    {2: 48, 3: 16}
+    """
+    text = text.replace(" ", "")
+    if re.fullmatch(r"\d+", text):
+        return int(text)
+    if not re.fullmatch(r"\d+:\d+(,\d+:\d+)*", text):
+        raise ValueError(
+            f"--degrees takes the symbols' degree, such as 3, or degree:count pairs, such as "
+            f"2:48,3:16, not {text!r}. The checks' degrees follow from --n and --m"
+        )
+    counts: Counter[int] = Counter()
+    for degree, count in re.findall(r"(\d+):(\d+)", text):
+        counts[int(degree)] += int(count)
+    return dict(counts)
+
+
+def parse_graph(text: str, seed: int) -> Any:
+    """Build the networkx graph that a name, `family:sizes` or an edge-list file describes."""
+    import networkx
+
+    name, _, parameters = text.partition(":")
+    name = name.lower().replace("-", "_").removesuffix("_graph")
+    if name in _NAMED and not parameters:
+        return getattr(networkx, f"{name}_graph")()
+    if name in _FAMILIES and re.fullmatch(r"\d+(,\d+)*", parameters):
+        sizes = [int(size) for size in parameters.split(",")]
+        try:
+            if _FAMILIES[name](*sizes) > MOST_EDGES // 2:
+                raise ValueError(f"{text} is too large: the limit is {MOST_EDGES // 2:,} edges")
+            options = {"seed": seed} if name.startswith("random") else {}
+            return getattr(networkx, f"{name}_graph")(*sizes, **options)
+        except TypeError:
+            raise ValueError(f"{text}: wrong number of sizes for networkx.{name}_graph") from None
+        except networkx.NetworkXError as error:
+            raise ValueError(f"{text}: {error}") from None
+    if Path(text).is_file():
+        return networkx.MultiGraph(_read_edges(Path(text)))
+    known = [*_NAMED, *(f"{family}:..." for family in _FAMILIES)]
+    raise ValueError(f"{text!r} is neither an edge-list file nor one of {', '.join(known)}")
+
+
+def _read_edges(path: Path) -> list[list[float]]:
+    edges = []
+    with naming(path), open_bytes(path) as stream:
+        # networkx ends each line with its edge's attributes, in braces.
+        lines = (line._replace(text=line.text.partition("{")[0]) for line in read_lines(stream))
+        for line, nodes in read_rows(lines):
+            if len(nodes) != 2 or not all(node.is_integer() for node in nodes):
+                raise ValueError(f"line {line}: an edge is two node numbers")
+            edges.append(nodes.tolist())
+            if len(edges) > MOST_EDGES // 2:
+                raise ValueError(f"too many edges: the limit is {MOST_EDGES // 2:,}")
+    return edges

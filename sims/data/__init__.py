@@ -1,0 +1,1 @@
+"""Users' own frames: reading them from files, decoding them and writing the results."""
