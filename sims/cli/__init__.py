@@ -4,6 +4,8 @@ import sys
 
 import typer
 
+from sims.cli import code, data
+
 app = typer.Typer(
     help="Simulate and decode non-binary LDPC codes, with BP and with the loop tower.",
     no_args_is_help=True,
@@ -11,6 +13,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.add_typer(code.app, name="code")
+app.command()(data.encode)
+app.command()(data.decode)
 
 
 def main() -> None:
