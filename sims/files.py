@@ -1,0 +1,35 @@
+"""Writing a file so that a crash or a full disk leaves the old one whole."""
+
+import os
+import shutil
+from pathlib import Path
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, before any work is done, a path that cannot become a plain file."""
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not a plain file: give the name of a file to write")
+    path.resolve().parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
+        raise PermissionError(f"{path} cannot be written: choose another place")
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Put `content` at `path` in one step."""
+    check_writable(path)
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(
+            f"could not write {path} ({error.strerror}); what it held before is intact"
+        ) from error
+    finally:
+        draft.unlink(missing_ok=True)
