@@ -2,7 +2,11 @@
 
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+_LOCK_PATIENCE_SECONDS = 60
 
 
 def check_writable(path: Path) -> None:
@@ -33,3 +37,13 @@ def replace_file(path: Path, content: bytes) -> None:
         ) from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other runs from changing a file. The system frees the lock if its holder dies."""
+    from filelock import FileLock
+
+    target = path.resolve()
+    with FileLock(target.with_name(f".{target.name}.lock"), timeout=_LOCK_PATIENCE_SECONDS):
+        yield

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from sims.cli import code, data
+from sims.cli import code, data, plot, simulate
 
 app = typer.Typer(
     help="Simulate and decode non-binary LDPC codes, with BP and with the loop tower.",
@@ -13,6 +13,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(simulate.simulate)
+app.command()(plot.plot)
 app.add_typer(code.app, name="code")
 app.command()(data.encode)
 app.command()(data.decode)

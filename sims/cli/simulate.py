@@ -1,0 +1,152 @@
+"""`nbdecode simulate`."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sims.cli.options import OrderOption, PolyOption, ValuesOption
+
+if TYPE_CHECKING:
+    from sims.runner import Run
+
+
+def _count(text: str) -> int:
+    try:
+        number = int(text) if text.isdecimal() else float(text)
+        if number == int(number):
+            return int(number)
+    except (ValueError, OverflowError):
+        pass
+    raise typer.BadParameter(f"{text!r} is not a whole number, such as 1000 or 1e6")
+
+
+def _option(metavar: str, text: str, **more: Any) -> Any:
+    return typer.Option(metavar=metavar, help=text, **more)
+
+
+_SOURCE = typer.Argument(
+    metavar="CODE",
+    help="A built-in code (see `nbdecode code list`), a matrix file, or a campaign's .toml file.",
+)
+_EBN0 = _option("POINTS", "Eb/N0 in dB: a value, a comma list or start:stop:step.")
+_PROBABILITY = _option("POINTS", "The points of the bsc, symmetric and erasure channels.")
+_DECODER = _option(
+    "NAME[:OPTION=VALUE,...]",
+    "bp, tower, series, map, osd, ems or minmax. Repeat it to compare. [default: bp and tower]",
+)
+_CHANNEL = _option(
+    "NAME[:OPTION=VALUE,...]",
+    "awgn, rayleigh, orthogonal, ccsk, bsc, symmetric or erasure, as in awgn:modulation=qam64. "
+    "May be repeated. [default: awgn]",
+)
+_ERRORS = _option("N", "End a point at this many frame errors. [default: 100]", parser=_count)
+_MAX_FRAMES = _option(
+    "N",
+    "End a point at this many frames. [default: 2e6, or none with --max-seconds or --min-fer]",
+    parser=_count,
+)
+_MAX_SECONDS = _option("SECONDS", "End a point after this much time on the clock.")
+_MIN_FER = _option("FER", "End a curve at its first point below this frame error rate.")
+_PUNCTURE = _option("POSITIONS", "Symbols not to send: 3,80-87, last:4 of the parity, or none.")
+_SHORTEN = _option("POSITIONS", "Information symbols fixed to 0: 0-3, or first:4.")
+_SEED = _option("N", "Chooses the messages and the noise. [default: 0]")
+_WORKERS = _option("N", "Worker processes. [default: one for each core]")
+_SCHEDULER = _option("ADDRESS", "Run on the dask cluster that has this scheduler.")
+_OUT = _option("FILE", "The CSV to write, or to resume and extend. [default: run.csv]")
+_FIGURE = _option("FILE", "The figure: .png, .svg or .pdf. [default: the CSV's name, as .png]")
+_NO_FIGURE = typer.Option("--no-figure", help="Draw no figure.")
+_SAVE_FAILURES = typer.Option(
+    "--save-failures", help="Keep failed frames for `nbdecode explain`, as in run.failures.npz."
+)
+_FORCE = typer.Option("--force", help="Draw over a file that is not an nbdecode figure.")
+
+
+def simulate(
+    code: Annotated[str, _SOURCE],
+    ebn0: Annotated[list[str] | None, _EBN0] = None,
+    probability: Annotated[list[str] | None, _PROBABILITY] = None,
+    decoder: Annotated[list[str] | None, _DECODER] = None,
+    channel: Annotated[list[str] | None, _CHANNEL] = None,
+    errors: Annotated[int | None, _ERRORS] = None,
+    max_frames: Annotated[int | None, _MAX_FRAMES] = None,
+    max_seconds: Annotated[float | None, _MAX_SECONDS] = None,
+    min_fer: Annotated[float | None, _MIN_FER] = None,
+    puncture: Annotated[str | None, _PUNCTURE] = None,
+    shorten: Annotated[str | None, _SHORTEN] = None,
+    values: ValuesOption = None,
+    poly: PolyOption = None,
+    q: OrderOption = None,
+    seed: Annotated[int | None, _SEED] = None,
+    workers: Annotated[int | None, _WORKERS] = None,
+    scheduler: Annotated[str | None, _SCHEDULER] = None,
+    out: Annotated[Path | None, _OUT] = None,
+    figure: Annotated[Path | None, _FIGURE] = None,
+    no_figure: Annotated[bool, _NO_FIGURE] = False,
+    save_failures: Annotated[bool, _SAVE_FAILURES] = False,
+    force: Annotated[bool, _FORCE] = False,
+) -> None:
+    """Measure error rates, with every decoder on the same frames.
+
+    Writes a CSV and a figure. Running again resumes, and asking for more errors or more points
+    extends. Options given here override a campaign file's.
+    """
+    settings = {name: value for name, value in locals().items() if value is not None}
+    for name in ("code", "workers", "scheduler", "no_figure", "force"):
+        settings.pop(name, None)
+    if not save_failures:
+        del settings["save_failures"]
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # before numpy starts threads that nothing will use
+    _complete(_prepare(code, settings, no_figure, force), workers, scheduler)
+
+
+def _prepare(source: str, settings: dict[str, Any], no_figure: bool, force: bool) -> Run:
+    from sims.campaign import make_campaign
+    from sims.figures.files import check_replaceable
+    from sims.runner import Run
+
+    campaign = make_campaign(source, settings)
+    out = campaign.out or Path("run.csv")
+    figure = None if no_figure else campaign.figure or out.with_suffix(".png")
+    if figure and not force:
+        check_replaceable(figure)
+    return Run(replace(campaign, out=out, figure=figure))
+
+
+def _complete(run: Run, workers: int | None, scheduler: str | None) -> None:
+    from sims.progress import make_progress
+
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
+    try:
+        run.complete(workers, scheduler, make_progress(True))
+    except KeyboardInterrupt:
+        saved = f"the counts are in {run.campaign.out}" if run.results else "no frames were counted"
+        print(f"interrupted: {saved}; the same command resumes", file=sys.stderr)
+        raise typer.Exit(130) from None
+    _conclude(run)
+
+
+def _conclude(run: Run) -> None:
+    from sims.comparison import summary
+    from sims.progress import say
+    from sims.replay import failures_path
+    from sims.text import printable
+
+    campaign = run.campaign
+    say(f"\n{summary(run.related_results)}\n")
+    written = [str(campaign.out)]
+    if campaign.out and campaign.save_failures:
+        written.append(f"{failures_path(campaign.out)} ({run.save_failures()} frames)")
+    if campaign.figure:
+        run.draw()
+        written.append(str(campaign.figure))
+    say(printable(f"wrote {', '.join(written)}"))

@@ -1,0 +1,81 @@
+"""Drawing results on one matplotlib Axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from sims.campaign import as_list
+from sims.figures.error_rates import draw_error_rates
+from sims.figures.options import PlotOptions, make_options
+from sims.figures.style import Styles
+from sims.figures.time_cost import draw_time_cost
+from sims.results import Curve, Result, make_curves
+from sims.statistics import METRICS
+from sims.store import load_results
+from sims.text import literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(
+    results: Iterable[Result | str | PathLike[str]] | str | PathLike[str],
+    ax: Axes | None = None,
+    **options: Any,
+) -> Axes:
+    """Draw results, or CSV files of them, on `ax` or on a new figure. Return the Axes.
+
+    Args:
+        options: `metric` ("fer", "codeword-fer", "ber" or "ser"); `versus` ("point" or "time")
+            and `at`; the switches `bands`, `ml_bound`, `uncoded` and `normal_approximation`;
+            `points`, which is CSV files or {label: (x, y)}; and `title`.
+    """
+    checked = make_options(options)
+    items = as_list(results) if isinstance(results, str | PathLike | Result) else list(results)
+    rows = [row for i in items for row in ([i] if isinstance(i, Result) else load_results(i))]
+    if not (curves := make_curves(rows)):
+        raise ValueError("there are no results to plot")
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(5.4, 4.2), layout="constrained").add_subplot()
+    earlier = sum(line.get_gid() == "curve" for line in ax.lines)
+    draw_axes(ax, curves, checked, Styles(first=earlier))
+    return ax
+
+
+def draw_axes(ax: Axes, curves: list[Curve], options: PlotOptions, styles: Styles) -> None:
+    """Draw curves with their axes, title and legend."""
+    if len({curve.head.parameter for curve in curves}) > 1:
+        raise ValueError("curves over Eb/N0 and over a probability need separate axes")
+    if options.metric == "ber" and not all(curve.head.info_bits for curve in curves):
+        raise ValueError("a prime field has no bits: use the metric ser")
+    ax.set_yscale("log")
+    title = (draw_time_cost if options.versus == "time" else draw_error_rates)(
+        ax, curves, options, styles
+    )
+    ax.set_title(literal(title if options.title is None else options.title), fontsize="medium")
+    ax.set_ylabel(METRICS[options.metric].title)
+    if ax.get_ylim()[1] > 1 and ax.get_autoscaley_on():
+        ax.set_ylim(min(ax.get_ylim()[0], 0.1), 1.1, auto=None)
+    ax.grid(which="major", color="#cccccc", linewidth=0.6)
+    ax.grid(which="minor", color="#e8e8e8", linewidth=0.4)
+    ax.set_axisbelow(True)
+    ax.tick_params(which="both", direction="in", top=True, right=True)
+    _legend(ax)
+
+
+def _legend(ax: Axes) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    ax.legend(
+        handles,
+        labels,
+        loc="best",
+        fontsize="small" if len(labels) <= 8 else "x-small",
+        handlelength=3,
+        fancybox=False,
+        edgecolor="#cccccc",
+        framealpha=0.9,
+    )

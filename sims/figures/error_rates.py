@@ -1,0 +1,92 @@
+"""Error rates against Eb/N0 or a probability, with their references."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sims.figures.marks import ML_LABEL, draw_series, explain_limits, legend_text, ml_bound
+from sims.figures.options import PlotOptions
+from sims.figures.references import normal_approximation, reference_points, uncoded
+from sims.figures.style import GREY, Styles, decoder_label, distinct, link_labels
+from sims.results import Curve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_REFERENCE_DASHES = {"uncoded": (0, (7, 2, 1, 2)), "normal approximation": "-"}
+_REFERENCE_GREYS = (GREY, "#999999", "#000000", "#bbbbbb")
+_POINT_MARKERS = "x+1234"
+
+
+def draw_error_rates(ax: Axes, curves: list[Curve], options: PlotOptions, styles: Styles) -> str:
+    """Draw a line for each curve. Return a title for them."""
+    title, links = link_labels(curves)
+    names = [_joined(decoder_label(curve.head), links[curve.head.link_key]) for curve in curves]
+    for curve, name in zip(curves, distinct(names), strict=True):
+        _draw_curve(ax, curve, name, options, styles[name])
+    groups = {key: [curve for curve in curves if curve.head.link_key == key] for key in links}
+    if options.ml_bound and options.metric.endswith("fer"):
+        for place, (key, group) in enumerate(groups.items()):
+            _draw_ml_bound(ax, group, _joined(ML_LABEL, links[key]), place)
+    parameter = curves[0].head.parameter
+    given = reference_points(options.points, parameter, options.metric)
+    for place, (label, (x, y)) in enumerate(given.items()):
+        marker = _POINT_MARKERS[place % len(_POINT_MARKERS)]
+        ax.plot(x, y, marker, color="black", markersize=7, label=legend_text(label), zorder=4)
+    if parameter == "probability":
+        _scale_probabilities(ax, [each.point for curve in curves for each in curve.points])
+    for place, (key, group) in enumerate(groups.items()):
+        _draw_references(ax, group, links[key], options, place)
+    explain_limits(ax, [each for curve in curves for each in curve.points], options.metric)
+    ax.set_xlabel("$E_b/N_0$ (dB)" if parameter == "ebn0_db" else "Channel probability")
+    return title
+
+
+def _draw_curve(ax: Axes, curve: Curve, name: str, options: PlotOptions, style: Any) -> None:
+    points = [each.point for each in curve.points]
+    x, _, low, high = draw_series(ax, points, curve.points, options.metric, name, style)
+    if options.bands and len(x) > 1:
+        ax.fill_between(x, low, high, color=style["color"], alpha=0.18, linewidth=0)
+    elif options.bands:
+        ax.vlines(x, low, high, color=style["color"], linewidth=1.2)
+
+
+def _draw_ml_bound(ax: Axes, curves: list[Curve], label: str, place: int) -> None:
+    if bound := ml_bound(curves):
+        colour = _REFERENCE_GREYS[place % len(_REFERENCE_GREYS)]
+        style: Any = {"linestyle": ":", "linewidth": 1.3, "marker": ".", "markersize": 5}
+        ax.plot(list(bound), list(bound.values()), color=colour, label=legend_text(label), **style)
+
+
+def _draw_references(
+    ax: Axes, curves: list[Curve], link: str, options: PlotOptions, place: int
+) -> None:
+    """Draw the computed curves. They may run off the bottom: the measured ones set the range."""
+    head, points = curves[0].head, [each.point for curve in curves for each in curve.points]
+    low, high = min(points), max(points)
+    if low == high:
+        low, high = (low - 0.5, low + 0.5) if head.parameter == "ebn0_db" else (0.9 * low, low)
+    x = np.linspace(low, high, 60)
+    references = {}
+    if options.uncoded:
+        references["uncoded"] = uncoded(head, x, options.metric)
+    if options.normal_approximation:
+        references["normal approximation"] = normal_approximation(head, x)
+    for name, y in references.items():
+        floor = ax.get_ylim()[0]
+        style: Any = {"linestyle": _REFERENCE_DASHES[name], "linewidth": 1}
+        colour = _REFERENCE_GREYS[place % len(_REFERENCE_GREYS)]
+        ax.plot(x, y, color=colour, label=legend_text(_joined(name, link)), **style)
+        ax.set_ylim(bottom=min(floor, max(y.max() / 10, floor / 1e3)), auto=False)
+        ax.set_ylim(top=min(1.1, max(ax.get_ylim()[1], 1.5 * y.max())), auto=False)
+
+
+def _scale_probabilities(ax: Axes, points: list[float]) -> None:
+    if min(points) > 0 and max(points) / min(points) >= 30:
+        ax.set_xscale("log")
+
+
+def _joined(name: str, link: str) -> str:
+    return f"{name}, {link}" if link else name

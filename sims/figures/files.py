@@ -1,0 +1,87 @@
+"""Whole figures, a panel for each code, saved as PNG, SVG or PDF."""
+
+from __future__ import annotations
+
+import io
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sims.figures.options import PlotOptions
+from sims.files import check_writable, replace_file
+from sims.results import Curve, Result, make_curves
+from sims.text import literal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SIGNATURE = "nbdecode figure"
+# No dates, so that the same counts give the same file.
+_METADATA: dict[str, dict[str, Any]] = {
+    ".png": {"Software": _SIGNATURE},
+    ".svg": {"Creator": _SIGNATURE, "Date": None},
+    ".pdf": {"Creator": _SIGNATURE, "CreationDate": None},
+}
+_SAVING: Any = {"pdf.fonttype": 42, "svg.hashsalt": _SIGNATURE}  # publishers refuse Type 3 fonts
+_PANEL_INCHES = 5.4, 4.2
+_MOST_CURVES_OVERLAID = 6
+_MOST_PANELS = 36
+
+
+def check_figure_path(path: Path) -> None:
+    """Refuse a path at which no figure can be saved."""
+    if path.suffix.lower() not in _METADATA:
+        raise ValueError(f"cannot save a figure as {path.name!r}: end it in .png, .svg or .pdf")
+    check_writable(path)
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to draw over a file that is not an earlier figure of this program's."""
+    if path.is_file() and (content := path.read_bytes()) and _SIGNATURE.encode() not in content:
+        raise ValueError(f"{path} exists and nbdecode did not draw it: move it, or add --force")
+
+
+def write_figure(figure: Figure, path: Path) -> None:
+    """Save a figure in the format that its name ends in."""
+    import matplotlib
+
+    check_figure_path(path)
+    suffix, content = path.suffix.lower(), io.BytesIO()
+    with matplotlib.rc_context(_SAVING):
+        figure.savefig(content, format=suffix[1:], dpi=200, metadata=_METADATA[suffix])
+    replace_file(path, content.getvalue())
+
+
+def draw_figure(results: list[Result], path: Path, options: PlotOptions) -> None:
+    """Draw results on as many panels as they need, and save the figure."""
+    from matplotlib.figure import Figure
+
+    from sims.figures.axes import draw_axes
+    from sims.figures.style import Styles
+
+    panels = _panels(make_curves(results), options)
+    columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
+    rows = math.ceil(len(panels) / columns)
+    size = columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1]
+    figure = Figure(figsize=size, layout="constrained")
+    if len(panels) > 1 and options.title:
+        figure.suptitle(literal(options.title))
+        options = replace(options, title=None)
+    styles = Styles()
+    for place, curves in enumerate(panels, 1):
+        draw_axes(figure.add_subplot(rows, columns, place), curves, options, styles)
+    write_figure(figure, path)
+
+
+def _panels(curves: list[Curve], options: PlotOptions) -> list[list[Curve]]:
+    if not curves:
+        raise ValueError("there are no results to plot")
+    crowded = len(curves) > _MOST_CURVES_OVERLAID
+    apart = options.versus == "time" or (crowded if options.panels is None else options.panels)
+    panels: dict[str, list[Curve]] = {}
+    for curve in curves:
+        panels.setdefault(curve.head.link_key if apart else curve.head.parameter, []).append(curve)
+    if len(panels) > _MOST_PANELS:
+        raise ValueError(f"{len(panels)} panels are more than {_MOST_PANELS}: choose with --code")
+    return list(panels.values())

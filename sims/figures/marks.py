@@ -1,0 +1,66 @@
+"""The marks that both kinds of figure are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sims.results import Curve, Result
+from sims.statistics import METRICS, estimate
+from sims.text import literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ML_LABEL = "ML lower bound"
+_LIMIT_LABEL = "no errors: 95% upper limit"
+_FEWEST_ML_ERRORS = 3  # with fewer, the estimate of the bound is mostly noise
+
+
+def legend_text(label: str) -> str:
+    """Make a user's text a label. matplotlib would hide one that starts with an underscore."""
+    return " " + literal(label) if label.startswith("_") else literal(label)
+
+
+def draw_series(
+    ax: Axes, x: Sequence[float], results: list[Result], metric: str, label: str, style: Any
+) -> tuple[NDArray[Any], ...]:
+    """Draw rates as a line, and points with no errors as limits.
+
+    Return x, the rates and the ends of their intervals, for the points with errors.
+    """
+    table = np.array([x, *zip(*(estimate(each, METRICS[metric]) for each in results), strict=True)])
+    seen, unseen = table[:, table[1] > 0], table[:, table[1] == 0]
+    ax.plot(seen[0], seen[1], label=legend_text(label), gid="curve", zorder=3, **style)
+    if unseen.size:
+        ax.plot(unseen[0], unseen[3], zorder=3, **style | {"linestyle": "none"})
+        for place in zip(unseen[0], unseen[3], strict=True):
+            arrow = {"arrowstyle": "<|-", "color": style["color"], "shrinkA": 0, "shrinkB": 3}
+            ax.annotate("", place, (0, -17), textcoords="offset points", arrowprops=arrow, size=8)
+        ax.update_datalim([(unseen[0, 0], unseen[3].min() / 2)])  # room for the arrows
+    return tuple(seen)
+
+
+def explain_limits(ax: Axes, results: list[Result], metric: str) -> None:
+    """Add the arrow to the legend, once, if a point has no errors."""
+    explained = any(line.get_label() == _LIMIT_LABEL for line in ax.lines)
+    if not explained and not all(getattr(each, METRICS[metric].errors) for each in results):
+        arrow: Any = {"marker": r"$\downarrow$", "markersize": 8, "markeredgewidth": 0.3}
+        ax.plot([], [], color="black", linestyle="none", label=_LIMIT_LABEL, **arrow)
+
+
+def ml_bound(curves: list[Curve]) -> dict[float, float]:
+    """Return, by point, the share of frames on which maximum likelihood fails too.
+
+    Every decoder gives such a bound. The tightest comes from the one nearest to ML, which is
+    chosen by its error rate: choosing the largest bound would favour the lucky ones.
+    """
+    best: dict[float, Result] = {}
+    for result in (each for curve in curves for each in curve.points):
+        if result.ml_errors >= _FEWEST_ML_ERRORS:
+            rival = best.setdefault(result.point, result)
+            best[result.point] = min(rival, result, key=lambda each: each.codeword_fer)
+    return {point: best[point].ml_errors / best[point].frames for point in sorted(best)}

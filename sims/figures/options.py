@@ -1,0 +1,48 @@
+"""What a figure shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+from sims.specs import check_name
+from sims.statistics import METRICS
+
+_SWITCHES = ("bands", "ml_bound", "uncoded", "normal_approximation", "panels")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotOptions:
+    """The options of `plot`, and of a campaign's [plot] table. docs/figures.md describes them."""
+
+    metric: str = "fer"
+    versus: str = "point"
+    at: float | None = None
+    bands: bool = True
+    ml_bound: bool = True
+    uncoded: bool = False
+    normal_approximation: bool = False
+    points: Any = ()
+    title: str | None = None
+    panels: bool | None = None
+
+
+def make_options(given: Mapping[str, Any]) -> PlotOptions:
+    """Check options. One that is None keeps its default."""
+    for name in given:
+        check_name("plot option", name, [each.name for each in fields(PlotOptions)])
+    options = PlotOptions(**{name: value for name, value in given.items() if value is not None})
+    check_name("metric", str(options.metric), METRICS)
+    check_name("horizontal axis", str(options.versus), ("point", "time"))
+    for name in _SWITCHES:
+        if not isinstance(getattr(options, name), bool | None):
+            raise ValueError(f"the plot option {name} must be true or false")
+    if not isinstance(options.title, str | None):
+        raise ValueError(f"the title must be text, not {options.title!r}")
+    if options.at is not None and (options.versus != "time" or not isinstance(options.at, Real)):
+        raise ValueError("`at` is a number, the point at which to plot versus time")
+    if options.normal_approximation and not options.metric.endswith("fer"):
+        raise ValueError("the normal approximation is a frame error rate: use the metric fer")
+    return options

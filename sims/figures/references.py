@@ -1,0 +1,118 @@
+"""Curves to hold results against: no code, the best code of a length, and users' own points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from channels import AWGN, BinarySymmetric, Channel, Erasure, Symmetric
+from sims.campaign import as_list
+from sims.results import PARAMETERS, Result
+from sims.specs import make_channel
+from sims.statistics import METRICS
+from sims.tables import blamed_on, read_table, read_text
+
+Series = dict[str, tuple[list[float], list[float]]]
+
+
+def uncoded(result: Result, points: NDArray[Any], metric: str) -> NDArray[Any]:
+    """Return the error rate of the information symbols sent with no code."""
+    channel = _channel(result, "uncoded curve")
+    kind = "ber" if metric == "ber" else "ser"
+    rates = [channel.uncoded_error_rate(q=result.q, point=float(p), metric=kind) for p in points]
+    fades_in_blocks = getattr(channel, "block", 1) != 1
+    if None in rates or (metric.endswith("fer") and fades_in_blocks):
+        raise ValueError(f"{result.channel!r} has no closed form for the uncoded {metric}")
+    if metric.endswith("fer"):
+        with np.errstate(divide="ignore"):
+            return -np.expm1(result.info_symbols * np.log1p(-np.array(rates)))
+    return np.array(rates)
+
+
+def normal_approximation(result: Result, points: NDArray[Any]) -> NDArray[Any]:
+    """Return about the lowest FER of any code of this length and rate.
+
+    For N uses of a channel of capacity C and dispersion V, and K information bits, it is
+    Q((N·C − K + ½·log2 N) / sqrt(N·V)) (Polyanskiy, Poor and Verdú, 2010). The erasure channel
+    has no logarithmic term.
+    """
+    channel = _channel(result, "normal approximation")
+    information = result.info_symbols * math.log2(result.q)
+    rates = []
+    for point in points:
+        uses, weights, densities = _information_density(channel, result, float(point))
+        densities = np.where(weights > 0, densities, 0)
+        capacity = weights @ densities
+        dispersion = max(1e-300, weights @ (densities - capacity) ** 2)
+        third_order = 0 if isinstance(channel, Erasure) else math.log2(uses) / 2
+        margin = (uses * capacity - information + third_order) / math.sqrt(uses * dispersion)
+        rates.append(math.erfc(margin / math.sqrt(2)) / 2)
+    return np.array(rates)
+
+
+def reference_points(given: Any, parameter: str, metric: str) -> Series:
+    """Return users' points by label, from {label: (x, y)} or from CSV files."""
+    if isinstance(given, Mapping):
+        if any(np.ndim(pair) != 2 or len(pair) != 2 for pair in given.values()):
+            raise ValueError("points must map each label to two lists of one length, (x, y)")
+        return {str(label): (list(x), list(y)) for label, (x, y) in given.items()}
+    series: Series = {}
+    for path in map(Path, as_list(given)):
+        text = read_text(path)
+        with blamed_on(path):
+            series |= _read_points(text, path.stem, parameter, METRICS[metric].rate)
+    return series
+
+
+def _read_points(text: str, default_label: str, parameter: str, column: str) -> Series:
+    series: Series = {}
+    for row in read_table(text, PARAMETERS, [*PARAMETERS, "fer", "ber", "ser", "codeword_fer"]):
+        rate_column = "fer" if column == "codeword_fer" and column not in row.cells else column
+        if row.text(parameter) and row.text(rate_column):
+            with blamed_on(f"line {row.line}"):
+                point, rate = row.number(parameter), row.number(rate_column)
+                if not 0 <= rate <= 1:
+                    raise ValueError(f"{rate_column} is {rate:g}, not a rate from 0 to 1")
+            x, y = series.setdefault(row.text("label") or default_label, ([], []))
+            x.append(point)
+            y.append(rate or math.nan)
+    if not series:
+        raise ValueError(f"no row has both {parameter} and {column}")
+    return series
+
+
+def _channel(result: Result, wanted: str) -> Channel:
+    try:
+        return make_channel(result.channel)
+    except ValueError:
+        raise ValueError(
+            f"the {wanted} is known only for channels given by name, not for {result.channel!r}"
+        ) from None
+
+
+def _information_density(
+    channel: Channel, result: Result, point: float
+) -> tuple[float, NDArray[Any], NDArray[Any]]:
+    """Return the channel uses of a frame, and the distribution of one use's information in bits."""
+    q, symbols = result.q, result.sent_symbols
+    bits, either = math.log2(q), np.array([1 - point, point])
+    if isinstance(channel, AWGN) and channel.modulation in ("bpsk", "qpsk"):
+        mean = 4 * result.info_symbols / symbols * 10 ** (point / 10)
+        noise, weights = np.polynomial.hermite_e.hermegauss(120)
+        llrs = mean + math.sqrt(2 * mean) * noise
+        return symbols * bits, weights / weights.sum(), 1 - np.logaddexp(0, -llrs) / math.log(2)
+    if isinstance(channel, Erasure):
+        return symbols, either, np.array([bits, 0])
+    if isinstance(channel, Symmetric | BinarySymmetric):
+        size, uses = (q, symbols) if isinstance(channel, Symmetric) else (2, symbols * bits)
+        with np.errstate(divide="ignore"):
+            return uses, either, np.log2(size * either / [1, size - 1])
+    raise ValueError(
+        "the normal approximation is known for BPSK and QPSK on awgn, and for bsc, symmetric and "
+        f"erasure, not for {result.channel!r}"
+    )

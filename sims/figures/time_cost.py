@@ -1,0 +1,83 @@
+"""Error rate against time per frame at one point: what each decoder's effort buys."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sims.figures.marks import ML_LABEL, draw_series, explain_limits, ml_bound
+from sims.figures.options import PlotOptions
+from sims.figures.style import GREY, Styles, link_labels
+from sims.ranges import round_point
+from sims.results import Curve, Result
+from sims.statistics import METRICS, estimate
+from sims.text import literal, point_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_time_cost(ax: Axes, curves: list[Curve], options: PlotOptions, styles: Styles) -> str:
+    """Draw a line through each family's decoders. Return a title for them."""
+    title, links = link_labels(curves)
+    if len(links) > 1:
+        raise ValueError("a plot versus time shows one code and channel: choose their results")
+    point = _chosen_point(curves, options.at)
+    results = [each for curve in curves for each in curve.points if each.point == point]
+    families: dict[str, list[Result]] = {}
+    for result in results:
+        families.setdefault(result.family or result.decoder.partition(":")[0], []).append(result)
+    ax.set_xscale("log")
+    for family, members in families.items():
+        _draw_family(ax, family, members, options, styles)
+    if options.ml_bound and options.metric.endswith("fer") and point in (bound := ml_bound(curves)):
+        ax.axhline(bound[point], color=GREY, linestyle=":", linewidth=1.3, label=ML_LABEL)
+        ax.update_datalim([(1e6 * results[0].seconds_per_frame, bound[point])])
+    explain_limits(ax, results, options.metric)
+    ax.margins(x=0.1, y=0.08)
+    _plain_ticks(ax)
+    ax.set_xlabel("Mean decoding time per frame (µs)")
+    return f"{title}, {point_text(results[0].parameter, point)}"
+
+
+def _chosen_point(curves: list[Curve], at: float | None) -> float:
+    """Return the point asked for, or else the best one among those that most decoders have."""
+    points = [each.point for curve in curves for each in curve.points]
+    if at is None:
+        better = 1 if curves[0].head.parameter == "ebn0_db" else -1
+        return max(points, key=lambda point: (points.count(point), better * point))
+    if round_point(at) not in points:
+        known = ", ".join(f"{point:g}" for point in sorted(set(points)))
+        raise ValueError(f"{curves[0].head.code!r} has no results at {at:g}: choose from {known}")
+    return round_point(at)
+
+
+def _draw_family(
+    ax: Axes, family: str, members: list[Result], options: PlotOptions, styles: Styles
+) -> None:
+    members = sorted(members, key=lambda each: each.seconds_per_frame)
+    times, style = [1e6 * each.seconds_per_frame for each in members], styles[family]
+    x, _, low, high = draw_series(ax, times, members, options.metric, family, style)
+    if options.bands:
+        ax.vlines(x, low, high, color=style["color"], linewidth=0.9, alpha=0.7)
+    for time, member in zip(times, members, strict=True):
+        rate, _, limit = estimate(member, METRICS[options.metric])
+        effort = member.label or ("" if member.family else member.decoder.partition(":")[2])
+        if effort != family:
+            ax.annotate(
+                literal(effort),
+                (time, rate or limit),
+                (4, 4),
+                textcoords="offset points",
+                fontsize="x-small",
+                color="#333333",
+            )
+
+
+def _plain_ticks(ax: Axes) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+    low, high = ax.get_xlim()
+    steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 5, 7)
+    ax.xaxis.set_major_locator(LogLocator(subs=steps))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.6g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())

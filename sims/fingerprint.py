@@ -1,0 +1,107 @@
+"""Hashes that tell settings apart, users' own decoders and channels included."""
+
+import hashlib
+import json
+import sys
+import sysconfig
+from dataclasses import fields, is_dataclass
+from functools import partial
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+_DEEPEST = 12
+_OWN_PACKAGES = ("nbdecode", "channels", "sims")
+_LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+
+
+def digest(*parts: Any) -> str:
+    """Hash values. The leading letter keeps a spreadsheet from reading the hash as a number."""
+    text = json.dumps(_describe(parts, ()), sort_keys=True)
+    return "h" + hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def is_built_in(value: Any) -> bool:
+    """Whether an object's class is part of this project."""
+    return type(value).__module__.partition(".")[0] in _OWN_PACKAGES
+
+
+def is_plain(value: Any) -> bool:
+    """Whether a value is a number, a string or None."""
+    return value is None or isinstance(value, str | int | float | np.number | np.bool_)
+
+
+def _describe(value: Any, parents: tuple[int, ...]) -> Any:
+    """Reduce a value to JSON: an object to its class and attributes, a function to its code."""
+    if is_plain(value):
+        plain = value.item() if isinstance(value, np.generic) else value
+        return int(plain) if isinstance(plain, float) and plain.is_integer() else _json(plain)
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+    if id(value) in parents or len(parents) > _DEEPEST:
+        return type(value).__qualname__
+    describe = partial(_describe, parents=(*parents, id(value)))
+    if isinstance(value, dict):
+        return {str(describe(name)): describe(item) for name, item in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted(str(describe(item)) for item in value)
+    if isinstance(value, list | tuple | np.ndarray):
+        return [describe(item) for item in value]
+    return describe(_parts(value))
+
+
+def _json(value: Any) -> Any:
+    return repr(value) if isinstance(value, complex) else value
+
+
+def _parts(value: Any) -> Any:
+    """Return what defines an object, one level down."""
+    if isinstance(value, bytes | complex | range):
+        return repr(value)
+    if isinstance(value, ModuleType):
+        return value.__name__
+    if isinstance(value, type | FunctionType):
+        return value.__qualname__ if _is_library(value) else _definition(value)
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_consts, value.co_names]
+    if isinstance(value, partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    for name in ("fingerprint", "py_func", "__wrapped__", "fget"):  # the user's word; wrappers
+        if hasattr(value, name):
+            return [type(value).__qualname__, getattr(value, name)]
+    if is_built_in(value) and hasattr(value, "digest"):
+        return value.digest
+    if is_dataclass(value) and is_built_in(value):
+        return [type(value), {field.name: getattr(value, field.name) for field in fields(value)}]
+    slots = {name: getattr(value, name, None) for name in getattr(value, "__slots__", ())}
+    return [type(value), slots | getattr(value, "__dict__", {})]
+
+
+def _is_library(definition: Any) -> bool:
+    module = definition.__module__ or ""
+    if module.partition(".")[0] in (*_OWN_PACKAGES, *sys.stdlib_module_names):
+        return True
+    path = getattr(sys.modules.get(module), "__file__", None) or ""
+    return module != "__main__" and path.startswith(_LIBRARY_FOLDERS)
+
+
+def _definition(value: Any) -> list[Any]:
+    """Return a user's class or function as its code and the global values that the code reads."""
+    if isinstance(value, type):
+        members = {
+            name: member
+            for name, member in vars(value).items()
+            if isinstance(member, FunctionType) or not name.startswith(("__", "_abc"))
+        }
+        return [value.__name__, value.__bases__, members]
+    used = {name: value.__globals__.get(name) for name in _names(value.__code__)}
+    cells = [cell.cell_contents for cell in value.__closure__ or ()]
+    return [value.__code__, value.__defaults__, value.__kwdefaults__, used, cells]
+
+
+def _names(code: CodeType) -> set[str]:
+    nested = [each for each in code.co_consts if isinstance(each, CodeType)]
+    return set(code.co_names).union(*map(_names, nested))

@@ -1,0 +1,171 @@
+"""Showing a run: a live table on a terminal, and plain lines anywhere else."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from sims.text import printable
+
+if TYPE_CHECKING:
+    from sims.plan import Sweep
+    from sims.track import Track
+
+_SECONDS_BETWEEN_LINES = 10.0
+_SECONDS_BETWEEN_REDRAWS = 0.25
+_WIDTHS = {"frames": 11, "errors": 6, "FER": 8, "BER": 8, "frames/s": 9}
+
+
+def say(text: str) -> None:
+    """Print a line. A reader that has gone, as `head` does, must not end the run."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+class Progress:
+    """Shows nothing."""
+
+    def begin(self, sweeps: list[Sweep], tracks: list[Track]) -> None:
+        """Take the tracks to watch."""
+
+    def update(self, workers: int) -> None:
+        """Show what has changed, if it is time to."""
+
+    def close(self) -> None:
+        """Show the final counts."""
+
+
+def make_progress(wanted: bool) -> Progress:
+    """Choose the display that suits standard output."""
+    if not wanted:
+        return Progress()
+    interactive = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    return LiveTable() if interactive else PlainLines()
+
+
+class PlainLines(Progress):
+    """Prints each point's line, in order, once it has stopped; and running ones now and then."""
+
+    _pause = _SECONDS_BETWEEN_LINES
+
+    def begin(self, sweeps: list[Sweep], tracks: list[Track]) -> None:
+        self._sweeps = {sweep.bench.link.key: sweep for sweep in sweeps}
+        self._unprinted = list(tracks)
+        self._name_width = max(len("decoder"), *(len(track.result.decoder) for track in tracks))
+        self._section = ""
+        self._next_showing = time.monotonic() + self._pause
+        self._open_section(tracks[0])
+
+    def update(self, workers: int) -> None:
+        while self._unprinted and not self._unprinted[0].open:
+            self._print_row(self._unprinted.pop(0))
+        if time.monotonic() > self._next_showing:
+            self._next_showing = time.monotonic() + self._pause
+            lines = [self._row(track) for track in self._running()]
+            self._show(lines if workers else [*lines, "waiting for the scheduler to get workers"])
+
+    def close(self) -> None:
+        for track in getattr(self, "_unprinted", ()):
+            self._print_row(track)
+
+    def _running(self) -> list[Track]:
+        here = [track for track in self._unprinted if track.result.link_key == self._section]
+        return [track for track in here if track.result.frames and track.open]
+
+    def _show(self, lines: list[str]) -> None:
+        for line in lines:
+            self._print(line)
+
+    def _print(self, line: str) -> None:
+        say(line)
+
+    def _print_row(self, track: Track) -> None:
+        if track.result.frames:
+            self._open_section(track)
+            self._print(self._row(track))
+
+    def _open_section(self, track: Track) -> None:
+        result = track.result
+        if result.link_key != self._section:
+            self._print(("\n" if self._section else "") + _title(self._sweeps[result.link_key]))
+            if result.assumption:
+                self._print(printable(result.assumption))
+            names = [name if result.info_bits else name.replace("BER", "SER") for name in _WIDTHS]
+            point = "Eb/N0" if result.parameter == "ebn0_db" else "p"
+            self._print(self._line(point, "decoder", names, "progress"))
+            self._section = result.link_key
+
+    def _row(self, track: Track) -> str:
+        result = track.result
+        rates = [result.fer, result.ber if result.info_bits else result.ser]
+        speed = result.frames / max(1e-9, result.seconds + result.shared_seconds)
+        numbers = [
+            f"{result.frames:,}",
+            f"{result.frame_errors:,}",
+            *("-" if math.isnan(rate) else f"{rate:.2e}" if rate else "0" for rate in rates),
+            f"{speed:,.0f}" if speed >= 10 or not speed else f"{speed:.2g}",
+        ]
+        running = result.stop == "running"
+        state = self._gauge(track.rule.progress(result)) if running else result.stop
+        return self._line(f"{result.point:g}", printable(result.decoder), numbers, state)
+
+    def _gauge(self, share: float) -> str:
+        return f"{math.floor(100 * share)}%"
+
+    def _line(self, point: str, decoder: str, numbers: list[str], state: str) -> str:
+        cells = [cell.rjust(width) for cell, width in zip(numbers, _WIDTHS.values(), strict=True)]
+        return "  ".join([point.rjust(5), decoder.ljust(self._name_width), *cells, state])
+
+
+class LiveTable(PlainLines):
+    """The same table, with the unfinished rows redrawn in place below the finished ones."""
+
+    _pause = _SECONDS_BETWEEN_REDRAWS
+
+    def __init__(self) -> None:
+        from rich.live import Live
+
+        # No refreshing thread: workers are forked only from a process that has none.
+        self._live: Any = Live(auto_refresh=False, transient=True, redirect_stdout=False)
+
+    def begin(self, sweeps: list[Sweep], tracks: list[Track]) -> None:
+        super().begin(sweeps, tracks)
+        self._live.start()
+        self._show(["preparing the decoders (the first run compiles them)"])
+
+    def close(self) -> None:
+        with suppress(OSError):  # the terminal may be gone
+            self._show([])
+            self._live.stop()
+            super().close()
+
+    def _running(self) -> list[Track]:
+        here = [t for t in self._unprinted if t.result.link_key == self._section and not t.skipped]
+        return here[: max(1, self._live.console.height - 4)]
+
+    def _show(self, lines: list[str]) -> None:
+        from rich.text import Text
+
+        self._live.update(Text("\n".join(lines), no_wrap=True, overflow="crop"), refresh=True)
+
+    def _print(self, line: str) -> None:
+        self._live.console.print(line, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def _gauge(self, share: float) -> str:
+        full, empty = "━·" if self._live.console.encoding.startswith("utf") else "#."
+        return (full * int(8 * share)).ljust(8, empty) + super()._gauge(share).rjust(5)
+
+
+def _title(sweep: Sweep) -> str:
+    link = sweep.bench.link
+    parts = [f"n = {link.code.n}", f"k = {link.code.k}", f"GF({link.code.q})"]
+    parts += [f"{len(link.punctured)} punctured"] * bool(link.punctured)
+    parts += [f"{len(link.shortened)} shortened"] * bool(link.shortened)
+    details = ", ".join([*parts, f"rate {link.rate:.4g}"])
+    return printable(f"{sweep.code_name} ({details}) on {sweep.channel_name}")

@@ -1,0 +1,143 @@
+"""Reading a CSV file, also after a spreadsheet has saved it in its own way."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+_LARGEST_FILE = 256 << 20
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_SPACES = "\xa0\u202f\u2009 "
+_DIGITS_KEPT_BY_SPREADSHEETS = 11
+
+
+def text_cell(text: str) -> str:
+    """Guard text that a spreadsheet would run as a formula. `Row.text` takes the guard off."""
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a table: its cells by lower-case column name."""
+
+    line: int
+    cells: dict[str, str]
+    decimal_mark: str
+
+    def text(self, column: str) -> str:
+        """Return a cell's text; "" if it or its column is missing."""
+        cell = self.cells.get(column, "")
+        return cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+    def number(self, column: str) -> float:
+        """Return a finite number."""
+        return float(self._decimal(column))
+
+    def count(self, column: str) -> int:
+        """Return a whole number that is not negative, with all its digits."""
+        value = self._decimal(column)
+        if value < 0 or value != value.to_integral_value():
+            raise ValueError(f"{column} is {self.cells[column]!r}, not a count")
+        if "e" in self.cells[column].lower() and value.adjusted() >= _DIGITS_KEPT_BY_SPREADSHEETS:
+            raise ValueError(f"{column} was rounded to {self.cells[column]!r}: restore its digits")
+        return int(value)
+
+    def _decimal(self, column: str) -> Decimal:
+        if column not in self.cells:
+            raise ValueError(f"there is no column {column}")
+        text = self.text(column).strip().replace("\u2212", "-")
+        grouping = f"[{_SPACES}'’{'.' if self.decimal_mark == ',' else ','}]"
+        if re.fullmatch(rf"-?[1-9]\d{{0,2}}({grouping}\d{{3}})+([.,]\d+)?", text):
+            text = re.sub(grouping, "", text)
+        try:
+            value = Decimal(text.replace(self.decimal_mark, "."))
+        except InvalidOperation:
+            value = Decimal("nan")
+        if not value.is_finite() or value.adjusted() > 30:
+            raise ValueError(f"{column} is {self.cells[column][:40]!r}, not a number")
+        return value
+
+
+def read_text(path: Path) -> str:
+    """Read a file in UTF-8, in UTF-16 or UTF-32 with a byte-order mark, or else in cp1252."""
+    if not path.is_file():
+        raise FileNotFoundError(f"no such file: {path}")
+    if path.stat().st_size > _LARGEST_FILE:
+        raise ValueError(f"{path} is larger than {_LARGEST_FILE >> 20} MB: is it the right file?")
+    content = path.read_bytes()
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return content.decode("utf-32", "replace")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def read_table(text: str, landmarks: Collection[str], reals: Collection[str]) -> list[Row]:
+    """Read the rows below the first line that names one of the columns `landmarks`.
+
+    The columns `reals` show whether the decimal mark is a point or a comma.
+    """
+    lines = io.StringIO(text.rstrip("\x1a"), newline="").readlines()
+    start, delimiter, header = _find_header(lines, landmarks)
+    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=False)
+    records = []
+    try:
+        for cells in reader:
+            if any(map(str.strip, cells)) and _column_names(cells) != header:
+                records.append((start + reader.line_num, _by_name(header, cells)))
+    except (csv.Error, ValueError) as error:
+        raise ValueError(f"line {start + reader.line_num}: {error}") from None
+    samples = [cells.get(column, "") for _, cells in records for column in reals]
+    mark = _decimal_mark(samples, delimiter)
+    return [Row(line, cells, mark) for line, cells in records]
+
+
+@contextmanager
+def blamed_on(place: object) -> Iterator[None]:
+    """Put a file's name or a line's number before the message of a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def _find_header(lines: list[str], landmarks: Collection[str]) -> tuple[int, str, list[str]]:
+    for start, line in enumerate(lines[:20]):
+        for delimiter in ",;\t|" if len(line) < csv.field_size_limit() else "":
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            if len(cells) > 1 and set(landmarks) & set(names := _column_names(cells)):
+                if twice := [name for name in names if name and names.count(name) > 1]:
+                    raise ValueError(f"line {start + 1}: two columns are named {twice[0]!r}")
+                return start, delimiter, names
+    raise ValueError(f"no header row names the column {' or '.join(landmarks)}")
+
+
+def _column_names(cells: list[str]) -> list[str]:
+    return [cell.strip().strip("\ufeff").lower() for cell in cells]
+
+
+def _by_name(header: list[str], cells: list[str]) -> dict[str, str]:
+    named = max(place for place, name in enumerate(header, 1) if name)
+    if len(cells) < named or any(map(str.strip, cells[len(header) :])):
+        raise ValueError(f"{len(cells)} cells under {len(header)} columns: mend or delete the line")
+    return {name: cell.strip() for name, cell in zip(header, cells, strict=False) if name}
+
+
+def _decimal_mark(samples: list[str], delimiter: str) -> str:
+    """Go by the numbers that can be read in one way only, else by the delimiter's habit."""
+    for sample in samples:
+        if not re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", sample):
+            marks = re.findall("[.,]", sample)
+            if marks:
+                return str(marks[-1])
+    return "," if delimiter == ";" else "."
