@@ -21,6 +21,8 @@ _BIT_COST = 0.02  # a word of w bits counts _BIT_COST^w, so the lightest words d
 _STARTS = 64
 _ROW_TOLERANCE = 1.1  # sets this close to the best give the cycles more to choose from
 _CYCLES = 30_000
+_CYCLES_PER_CHOICE = 24  # far more than m rows of q values can give full rank
+_STEPS = 40_000_000
 _LENGTHS = 8
 _ARRANGEMENTS = 96
 _SWEEPS = 12
@@ -99,9 +101,9 @@ def _passages(support: SparseMatrix) -> tuple[NDArray[Any], ...]:
     """
     keys = support.rows.astype(np.int64) * support.n + support.columns
     entering, leaving, cycle, sizes = ([np.zeros(0, np.int64)] for _ in range(4))
-    total = 0
-    for found in islice(short_cycles(support, keep=_CYCLES), _LENGTHS):
-        if total and total + found.number > _CYCLES:
+    total, most = 0, min(_CYCLES, _CYCLES_PER_CHOICE * support.m * support.field.q)
+    for found in islice(short_cycles(support, keep=most, budget=_STEPS), _LENGTHS):
+        if total and (total + found.number > most or not found.complete):
             break
         symbols = found.nodes[:, ::2]
         row_keys = (found.nodes[:, 1::2].astype(np.int64) - support.n) * support.n

@@ -80,7 +80,7 @@ def cycle_code(graph: Any, q: int, *, poly: int | None = None, seed: int = 0) ->
 
 
 def _generator(seed: int) -> np.random.Generator:
-    if not isinstance(seed, Integral) or seed < 0:
+    if not isinstance(seed, Integral) or int(seed) < 0:
         raise ValueError(f"seed must be a whole number from 0 on, not {seed!r}")
     return np.random.default_rng(seed)
 

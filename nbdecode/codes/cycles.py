@@ -14,7 +14,7 @@ from nbdecode.codes.field import Integers
 from nbdecode.codes.matrix import SparseMatrix
 from nbdecode.kernels.tanner import Graph, list_cycles
 
-_STEPS = 400_000_000  # a few seconds
+_STEPS = 200_000_000  # a few seconds
 
 
 class Cycles(NamedTuple):
@@ -26,12 +26,12 @@ class Cycles(NamedTuple):
     nodes: Integers
 
 
-def short_cycles(matrix: SparseMatrix, keep: int = 0) -> Iterator[Cycles]:
+def short_cycles(matrix: SparseMatrix, keep: int = 0, budget: int = _STEPS) -> Iterator[Cycles]:
     """Yield the cycles by length, from the girth on, with the nodes of at most `keep` of each."""
     graph = _tanner_graph(matrix)
     if _is_forest(graph):
         return
-    budget, found = _STEPS, False
+    found = False
     for length in count(4, 2):
         nodes = np.empty((keep, length), np.int32)
         number, budget = list_cycles(graph, matrix.n, nodes, budget)

@@ -11,7 +11,8 @@ from nbdecode.codes.field import Field, Integers
 from nbdecode.codes.matrix import MOST_DENSE_CELLS, SparseMatrix
 from nbdecode.kernels import encode as kernels
 
-_LANES = 64
+_LANES = 128
+_MOST_SLOTS_IN_LANES = 1 << 19
 _CELLS_PER_CHUNK = 1 << 22
 
 
@@ -38,9 +39,9 @@ class Program:
 
     def run(self, inputs: Integers, input_slots: Integers, output_slots: Integers) -> Integers:
         """Map (frames, inputs) to (frames, outputs), with frames side by side in lanes."""
-        lanes = max(1, min(_LANES, len(inputs), _CELLS_PER_CHUNK // self.slots))
+        lanes = _LANES if len(inputs) > 4 and self.slots <= _MOST_SLOTS_IN_LANES else 1
         outputs = np.empty((len(inputs), len(output_slots)), np.int32)
-        slots, sums = np.zeros((self.slots, lanes), np.int32), np.empty(lanes, np.int32)
+        slots, sums = np.zeros((self.slots, lanes), np.uint16), np.empty(lanes, np.uint16)
         kernels.run_steps(
             self._steps, self._tables, inputs, input_slots, outputs, output_slots, slots, sums
         )

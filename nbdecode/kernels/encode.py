@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from nbdecode.kernels.jit import inline, kernel, piece
 
 Integers = NDArray[np.int32]
+Lanes = NDArray[np.uint16]  # a symbol for each frame
 Steps = tuple[Integers, Integers, Integers, Integers]  # targets, starts, sources, coefficients
 Tables = tuple[Integers, Integers, int]  # exp, log, prime
 
@@ -23,39 +24,55 @@ def run_steps(
     input_slots: Integers,
     outputs: Integers,
     output_slots: Integers,
-    slots: Integers,
-    sums: Integers,
+    slots: Lanes,
+    sums: Lanes,
 ) -> None:
     """Run a program on each row of `inputs`, with `slots` (slots, lanes) of zeros to work in."""
     lanes = slots.shape[1]
     for first in range(0, len(inputs), lanes):
-        frames = min(lanes, len(inputs) - first)
+        block = inputs[first : first + lanes]
         for place in range(len(input_slots)):
-            slot = slots[input_slots[place]]
-            for lane in range(frames):
-                slot[lane] = inputs[first + lane, place]
+            _copy(slots[input_slots[place]], block[:, place], len(block))
         _run_block(steps, tables, slots, sums)
-        for place in range(len(output_slots)):
-            slot = slots[output_slots[place]]
-            for lane in range(frames):
-                outputs[first + lane, place] = slot[lane]
+        for lane in range(len(block)):
+            word, column = outputs[first + lane], slots[:, lane]
+            for place in range(len(output_slots)):
+                word[place] = column[np.uint32(output_slots[place])]
+
+
+@inline
+def _copy(target: Lanes, source: Integers, count: int) -> None:
+    for lane in range(count):
+        target[lane] = source[lane]
 
 
 @piece
-def _run_block(steps: Steps, tables: Tables, slots: Integers, sums: Integers) -> None:
+def _run_block(steps: Steps, tables: Tables, slots: Lanes, sums: Lanes) -> None:
     targets, starts, sources, coefficients = steps
-    exp, log, prime = tables
     for step in range(len(targets)):
         for lane in range(len(sums)):
             sums[lane] = 0
         for term in range(starts[step], starts[step + 1]):
-            source, coefficient = slots[sources[term]], coefficients[term]
-            for lane in range(len(sums)):
-                product = exp[np.uint32(log[np.uint32(source[lane])] + coefficient)]
-                sums[lane] = _add(sums[lane], product, prime)
+            _add_product(sums, slots[sources[term]], coefficients[term], tables)
         target = slots[targets[step]]
         for lane in range(len(sums)):
             target[lane] = sums[lane]
+
+
+@inline
+def _add_product(sums: Lanes, source: Lanes, coefficient: int, tables: Tables) -> None:
+    exp, log, prime = tables
+    if prime:
+        for lane in range(len(sums)):
+            sums[lane] = _add(sums[lane], exp[log[source[lane]] + coefficient], prime)
+        return
+    # A product is linear in the bits. Unlike a table look-up, this form vectorises.
+    bit = 1
+    while bit < len(log):
+        mask, image = np.uint16(bit), np.uint16(exp[log[bit] + coefficient])
+        for lane in range(len(sums)):
+            sums[lane] ^= image if np.uint16(source[lane] & mask) else np.uint16(0)
+        bit *= 2
 
 
 @kernel

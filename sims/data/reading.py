@@ -131,7 +131,9 @@ def _arrangement(shape: tuple[int, ...], widths: Collection[int]) -> tuple[int, 
         return _vector_width(math.prod(sizes), widths), [], "C"
     if len(sizes) == 2 and sizes[1] not in widths and sizes[0] in widths:
         return sizes[0], ["the array is read column by column"], "F"
-    if len(sizes) == 2 or (len(sizes) == 3 and sizes[1] in widths and sizes[2] in widths):
+    if len(sizes) == 2 or (
+        len(sizes) == 3 and sizes[1] * sizes[2] in widths and sizes[1] in widths
+    ):
         return math.prod(sizes[1:]), [], "C"
     raise ValueError(f"an array of shape {shape} fits neither (frames, length) nor (frames, n, q)")
 

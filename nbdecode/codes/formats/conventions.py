@@ -34,7 +34,7 @@ def interpret(stored: Stored, field: Field, convention: str) -> SparseMatrix:
     if len(wrong):
         raise ValueError(
             f"{stored.place(wrong[0])}: the value {stored.values[wrong[0]]} does not fit the "
-            f"convention {convention}, which runs from {low} to {low + field.q - 2} in GF({field.q})"
+            f"convention {convention}, which runs from {low} to {low + field.q - 2}"
         )
     values = _elements(field, convention)[ranks]
     return SparseMatrix.from_entries(field, stored.shape, stored.rows, stored.columns, values)

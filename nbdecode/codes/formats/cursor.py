@@ -58,7 +58,7 @@ class Cursor:
         try:
             check_size(m, n, entries)
         except ValueError as error:
-            self.fail(str(error), 0, 1)
+            self.fail(str(error), 0, self.position)
 
     def shape(self) -> tuple[int, int]:
         """Read `n m` and return (m, n)."""

@@ -16,9 +16,10 @@ from nbdecode.codes.matrix import SparseMatrix, entries_of
 HABIT = "integer"
 
 
-def read_table(rows: list[Row], convention: str | None) -> Stored:
-    """Read a line for each check, less the labels that pandas and spreadsheets add."""
-    labelled = len(rows) > 1 and _are_labels(rows[0].values, [row.values for row in rows[1:]])
+def read_table(rows: list[Row], convention: str | None, labels: bool = True) -> Stored:
+    """Read a line for each check, less any `labels` that pandas or a spreadsheet has added."""
+    top = rows[0].values
+    labelled = labels and len(rows) > 1 and _are_labels(top, [row.values for row in rows[1:]])
     rows = rows[labelled:]
     for row in rows:
         if len(row.values) != len(rows[0].values):
@@ -27,7 +28,7 @@ def read_table(rows: list[Row], convention: str | None) -> Stored:
                 f"{len(rows[0].values)} (read as a dense matrix)"
             )
     table = np.array([row.values for row in rows])
-    indexed = _are_labels(table[:, 0], table[:, 1:])
+    indexed = table.shape[1] > len(top) or (labels and _are_labels(table[:, 0], table[:, 1:]))
     stored = _read_matrix(table[:, int(indexed) :], convention, [row.line for row in rows])
     stored.notes += ["first row taken as labels"] * labelled
     stored.notes += ["first column taken as labels"] * indexed
@@ -73,7 +74,7 @@ def _are_labels(values: NDArray[Any], others: Any) -> bool:
     if len(values) < 4 or not counts_up(values):
         return False
     rest = np.concatenate(list(others))
-    return bool(2 * np.count_nonzero(rest > 0) <= len(rest))
+    return bool(len(rest) and np.mean(rest <= 0) > 1 / 3)
 
 
 def _scalar(variables: dict[str, Any], name: str) -> int | None:

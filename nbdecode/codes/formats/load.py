@@ -55,9 +55,7 @@ def parse_text(lines: list[Line], values: str | None, likely_dense: bool) -> Sto
     rows = list(read_rows(filled))
     if not rows:
         raise ValueError("the file has no line of numbers" if filled else "the file is empty")
-    if stated := trailer.find(lines):
-        return trailer.apply(stated, numbered.read(rows, trailer.convention(stated), True))
-    return numbered.read(rows, values, likely_dense)
+    return trailer.read(lines, rows) or numbered.read(rows, values, likely_dense)
 
 
 def settle(
@@ -108,7 +106,7 @@ class UnknownCodeError(FileNotFoundError, ValueError):
 
 def _name_of(path: Path) -> str:
     """Drop known suffixes only: in many file names, dots separate the parameters."""
-    known = ".gz .nbc .txt .alist .qc .kn .ubs .csv .npy .npz .mat".split()
+    known = [".gz", ".nbc", ".txt", ".alist", ".qc", ".kn", ".ubs", ".csv", ".npy", ".npz", ".mat"]
     while path.suffix.lower() in known:
         path = Path(path.stem)
     return path.name

@@ -54,7 +54,7 @@ def _lines(
         rows = LAYOUTS[layout].write(matrix, values)
     lines = [separator.join(map(str, row)) for row in rows]
     if len(punctured) or not _reads_back(lines, matrix, likely_dense=separator == ","):
-        lines.append(trailer.write(matrix.field, convention, punctured))
+        lines.append(trailer.write(layout, matrix.field, convention, punctured))
     return lines
 
 

@@ -28,7 +28,8 @@ def read_rows(lines: Iterable[Line], bit_strings: bool = False) -> Iterator[Row]
     Cells are separated by semicolons, commas, bars or white space. A comma inside a cell is a
     decimal mark. With `bit_strings`, a line such as 011010 holds six numbers.
     """
-    at_top, marks = True, set()
+    at_top = True
+    marks: set[str] = set()
     for number, text, _ in lines:
         text = text.strip(_MARGIN)
         if not text.strip(_MARGIN + '"') or (at_top and _is_heading(text)):
