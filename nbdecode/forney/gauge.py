@@ -1,0 +1,215 @@
+"""Gauge transformations, and the BP gauge that forbids loose ends (Section I of the paper)."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nbdecode.forney.factors import Array, Factor, Table, outer
+from nbdecode.forney.graph import (
+    Edge,
+    End,
+    ForneyGraph,
+    Vertex,
+    axes_of,
+    ends_at,
+    opposite,
+    times_exp,
+)
+
+Vectors = dict[End, Array]
+Basis = str | Callable[[Array, Array], ArrayLike]
+
+
+def gauge_transform(graph: ForneyGraph, matrices: Mapping[Edge, ArrayLike]) -> ForneyGraph:
+    """Apply any gauge, Eq. (3). Z does not change, Eq. (5).
+
+    `matrices[edge]` is an invertible G_ab for the edge's first end. The other end gets
+    G_ba = (G_ab⁻¹)ᵀ, which solves Eq. (4). Open edges are closed first.
+
+    >>> graph = ForneyGraph({"a": (["ab"], [1, 3]), "b": (["ab"], [2, 1])})
+    >>> round(gauge_transform(graph, {"ab": [[1, 2], [-1, 5]]}).z, 9)
+    5.0
+    """
+    graph = graph.closed()
+    factors = dict(graph.factors)
+    for edge, given in matrices.items():
+        matrix, size = np.asarray(given), graph.sizes[graph.known(edge)]
+        square = matrix.shape == (size, size) and np.isfinite(matrix).all()
+        if not square or np.linalg.matrix_rank(matrix) < size:
+            raise ValueError(
+                f"the gauge of edge {edge!r} must be an invertible {size}×{size} matrix"
+            )
+        pair = matrix, np.linalg.inv(matrix).T
+        for (vertex, axis), gauge in zip(graph.ends[edge], pair, strict=True):
+            factors[vertex] = Table(along_axis(gauge, factors[vertex].table(), axis))
+    vertices = {vertex: (graph.edges_at[vertex], factor) for vertex, factor in factors.items()}
+    return ForneyGraph(vertices, log_scale=graph.log_scale)
+
+
+def along_axis(matrix: Array, table: Array, axis: int) -> Array:
+    """Return Σ_σ' matrix[σ, σ'] · table[..., σ', ...]."""
+    return (table.swapaxes(axis, -1) @ matrix.T).swapaxes(axis, -1)
+
+
+class BPGauge:
+    """The gauge built on ground vectors ε_ab = G_ab(0, ·). `bp_gauge` finds them.
+
+    Attributes:
+        graph: the model, with its open edges closed.
+        ground: ε for each end (vertex, axis): the message into that vertex, scaled so that
+            ε_ab·ε_ba = 1, Eqs. (11) and (34). The product is bilinear, never conjugated.
+        basis: the choice of excited rows; see `excited_rows`.
+    """
+
+    def __init__(self, graph: ForneyGraph, messages: Vectors, basis: Basis = "pivot") -> None:
+        self.graph, self.basis = graph, basis
+        self.ground: Vectors = {}
+        for first, second in graph.ends.values():
+            forward, backward = (
+                messages[end] / abs(messages[end]).max() for end in (first, second)
+            )
+            overlap = forward @ backward
+            root = abs(overlap) ** 0.5
+            self.ground[first], self.ground[second] = forward / root, backward * (root / overlap)
+        self._excited: dict[Edge, tuple[Array, Array]] = {}
+        self._loop_factors: dict[tuple[Vertex, tuple[int, ...]], Factor] = {}
+
+    def __repr__(self) -> str:
+        return f"<BPGauge with ln Z0 = {self.log_z0:.6g}, residual {self.residual:.1e}>"
+
+    def ground_at(self, vertex: Vertex) -> list[Array]:
+        """The ground vectors that enter a vertex, one per axis."""
+        return [self.ground[end] for end in ends_at(self.graph, vertex)]
+
+    @cached_property
+    def rho(self) -> dict[Vertex, Array]:
+        """ρ_a = Σ f_a(σ_a) ∏_c ε_ac(σ_ac) for each vertex, Eq. (8)."""
+        return {a: f.contract(self.ground_at(a)) for a, f in self.graph.factors.items()}
+
+    @cached_property
+    def _complex_log_z0(self) -> complex:
+        return self.graph.log_scale + sum(cmath.log(complex(rho)) for rho in self.rho.values())
+
+    @property
+    def log_z0(self) -> float:
+        """ln |Z0|."""
+        return self._complex_log_z0.real
+
+    @property
+    def phase(self) -> complex:
+        """Z0/|Z0|, which is 1 for a model with no negative entry."""
+        return cmath.exp(1j * self._complex_log_z0.imag)
+
+    @property
+    def z0(self) -> float | complex:
+        """The ground term Z0 = ∏_a ρ_a, Eq. (9)."""
+        return times_exp(self.phase, self.log_z0)
+
+    @cached_property
+    def outgoing(self) -> Vectors:
+        """The right side of the BP equation (7) at each end ab. At a fixed point it is ε_ba."""
+        return {
+            (vertex, axis): message / self.rho[vertex]
+            for vertex, factor in self.graph.factors.items()
+            for axis, message in enumerate(factor.messages(self.ground_at(vertex)))
+        }
+
+    @cached_property
+    def residual(self) -> float:
+        """The largest violation of Eq. (7), as a share of a message's peak or of a belief."""
+        violations = [np.zeros(1)]
+        for end, message in self.outgoing.items():
+            wanted = self.ground[opposite(self.graph, end)]
+            weight = np.maximum(1 / abs(wanted).max(), abs(self.ground[end]))
+            violations.append(abs(message - wanted) * weight)
+        return float(np.nan_to_num(np.concatenate(violations).max(), nan=np.inf, posinf=np.inf))
+
+    def belief(self, edge: Edge) -> Array:
+        """b_ab = ε_ab·ε_ba, entry by entry, Eq. (13)."""
+        first, second = self.graph.ends[self.graph.known(edge)]
+        return self.ground[first] * self.ground[second]
+
+    def vertex_belief(self, vertex: Vertex) -> Array:
+        """b_a = f_a ∏_b ε_ab / ρ_a, with an axis per edge, Eq. (14)."""
+        if vertex not in self.graph.factors:
+            raise ValueError(f"the graph has no vertex {vertex!r}")
+        return self.graph.factors[vertex].table() * outer(self.ground_at(vertex)) / self.rho[vertex]
+
+    def responses(self, vertex: Vertex) -> dict[tuple[int, int], Array]:
+        """For axes (i, j), the matrix that takes a change of ε at j to the change sent out at i."""
+        factor, vectors = self.graph.factors[vertex], self.ground_at(vertex)
+        matrices = {}
+        for i, j in combinations(range(len(vectors)), 2):
+            independent = self.outgoing[vertex, i][:, None] * self.outgoing[vertex, j]
+            matrices[i, j] = factor.contract(vectors, (i, j)) / self.rho[vertex] - independent
+            matrices[j, i] = matrices[i, j].T
+        return matrices
+
+    def excited(self, end: End) -> Array:
+        """Rows 1 to q−1 of G_ab. Each is orthogonal to ε_ba, which gives Eq. (6)."""
+        edge = self.graph.edges_at[end[0]][end[1]]
+        ends = self.graph.ends[edge]
+        if edge not in self._excited:
+            self._excited[edge] = excited_rows(*(self.ground[e] for e in ends), basis=self.basis)
+        return self._excited[edge][ends.index(end)]
+
+    def matrices(self) -> dict[Edge, Array]:
+        """The whole G_ab at each edge's first end, as `gauge_transform` takes it."""
+        return {
+            edge: np.vstack([self.ground[first], self.excited(first)])
+            for edge, (first, _) in self.graph.ends.items()
+        }
+
+    def loop_model(self, loop: Sequence[Edge]) -> ForneyGraph:
+        """The model of one colour fewer on a loop, Eqs. (16) and (18). Its Z is Z_C / Z0."""
+        vertices = {}
+        for vertex, axes in axes_of(self.graph, map(self.graph.known, loop)).items():
+            edges = [self.graph.edges_at[vertex][axis] for axis in axes]
+            vertices[vertex] = edges, self._loop_factor(vertex, axes)
+        return ForneyGraph(vertices)
+
+    def _loop_factor(self, vertex: Vertex, axes: tuple[int, ...]) -> Factor:
+        if (vertex, axes) not in self._loop_factors:
+            table = self.graph.factors[vertex].contract(self.ground_at(vertex), axes)
+            for position, axis in enumerate(axes):
+                table = along_axis(self.excited((vertex, axis)), table, position)
+            self._loop_factors[vertex, axes] = Table(np.ascontiguousarray(table / self.rho[vertex]))
+        return self._loop_factors[vertex, axes]
+
+
+def excited_rows(forward: Array, backward: Array, basis: Basis) -> tuple[Array, Array]:
+    """Complete ε_ab (`forward`) and ε_ba to G_ab and G_ba, and return their excited rows.
+
+    "pivot" sets each value against the likeliest one, and never divides by a small belief.
+    "orthonormal" takes orthonormal rows for G_ab. A function (ε_ab, ε_ba) → (q−1, q) array
+    chooses any rows of G_ab that are orthogonal to ε_ba.
+    """
+    q, pivot = len(forward), np.argmax(abs(forward * backward))
+    unit, others = np.eye(q), np.arange(q) != pivot
+    rows = (unit - np.outer(backward / backward[pivot], unit[pivot]))[others]
+    duals = (unit - np.outer(forward, backward))[others]
+    if basis == "pivot" or q == 1:
+        return rows, duals
+    chosen = np.asarray(basis(forward, backward)) if callable(basis) else np.linalg.qr(rows.T).Q.T
+    if (
+        chosen.shape != rows.shape
+        or np.any(abs(chosen @ backward) > 1e-9 * abs(chosen).max() * abs(backward).max())
+        or np.linalg.matrix_rank(chosen) < q - 1
+    ):
+        raise ValueError(
+            f"basis must return {q - 1} independent rows orthogonal to its second vector"
+        )
+    return chosen, np.linalg.solve((chosen @ duals.T).T, duals)
+
+
+def checked_basis(basis: Basis) -> Basis:
+    """Refuse an unknown choice of excited rows."""
+    if not callable(basis) and basis not in ("pivot", "orthonormal"):
+        raise ValueError(f"basis must be 'pivot', 'orthonormal' or a function, not {basis!r}")
+    return basis

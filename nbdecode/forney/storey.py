@@ -1,0 +1,72 @@
+"""The recursion of Eqs. (15) to (18): a model, its BP gauge, and a model on each of its loops."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from nbdecode.forney.gauge import BPGauge, Vectors
+from nbdecode.forney.graph import ForneyGraph, axes_of, opposite
+from nbdecode.forney.loops import Loop
+from nbdecode.forney.plan import Plan
+from nbdecode.forney.solver import ConvergenceError, best_gauge
+
+
+@dataclass
+class Storey:
+    """One model of the tower, with all that stands on it.
+
+    Attributes:
+        gauge: None if no BP gauge was found. The model is then contracted directly.
+        above: the model on each generalized loop, whose Z is Z_C / Z0.
+        complete: whether `above` has every loop.
+    """
+
+    graph: ForneyGraph
+    gauge: BPGauge | None
+    above: dict[Loop, Storey] = field(default_factory=dict)
+    complete: bool = True
+
+    @cached_property
+    def ground(self) -> complex:
+        """This model's own term."""
+        return self.gauge.z0 if self.gauge else self.graph.z
+
+    @cached_property
+    def series(self) -> complex:
+        """Z/Z0 = 1 + Σ_C Z_C/Z0, Eqs. (15) and (17)."""
+        return 1 + sum(storey.z for storey in self.above.values())
+
+    @property
+    def z(self) -> complex:
+        """This model's Z, as far as the tower goes."""
+        return self.ground * self.series
+
+
+def build(gauge: BPGauge, plan: Plan, starts: Vectors) -> Storey:
+    """Raise the tower on a ground gauge. `starts` seed the search for the gauges above."""
+    root = Storey(gauge.graph, gauge)
+    pending = [(root, gauge, tuple(gauge.graph.edges), 0, starts)]
+    while pending:
+        storey, gauge, edges, level, starts = pending.pop()
+        for loop in plan.loops(edges, level):
+            model, model_starts = gauge.loop_model(loop), _excited_part(gauge, loop, starts)
+            try:
+                found = best_gauge(model, model_starts, gauge.basis)
+            except ConvergenceError:
+                storey.above[loop] = Storey(model, None)
+            else:
+                storey.above[loop] = Storey(model, found)
+                pending.append((storey.above[loop], found, loop, level + 1, model_starts))
+        storey.complete = not storey.above or plan.keeps_every_loop(edges, level)
+    return root
+
+
+def _excited_part(gauge: BPGauge, loop: Loop, starts: Vectors) -> Vectors:
+    """Carry the starts into a loop's model, so that they are the same in any excited basis."""
+    return {
+        (vertex, position): starts[vertex, axis]
+        @ gauge.excited(opposite(gauge.graph, (vertex, axis))).T
+        for vertex, axes in axes_of(gauge.graph, loop).items()
+        for position, axis in enumerate(axes)
+    }
