@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from sims.cli import code, data, plot, simulate
+from sims.cli import code, data, plot, simulate, validate
 
 app = typer.Typer(
     help="Simulate and decode non-binary LDPC codes, with BP and with the loop tower.",
@@ -18,6 +18,7 @@ app.command()(plot.plot)
 app.add_typer(code.app, name="code")
 app.command()(data.encode)
 app.command()(data.decode)
+app.command()(validate.validate)
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""Comparisons with closed forms, published curves and peeling. `nbdecode validate` runs them."""
