@@ -47,9 +47,8 @@ def make_campaign(source: Any, settings: Mapping[str, Any]) -> Campaign:
     settings = _checked(settings)
     if is_campaign_file(source):
         from_file = _read_file(Path(source))
-        if settings.get("out") and "figure" not in from_file:
+        if settings.get("out"):  # the file's own figure stays that of the file's own counts
             from_file["figure"] = settings["out"].with_suffix(".png")
-        from_file.setdefault("figure", from_file["out"].with_suffix(".png"))
         tables = [entry for entry in as_list(from_file.get("codes", ())) if isinstance(entry, dict)]
         for table in tables:
             for name in [name for name in table if _SINGULARS.get(name, name) in settings]:
@@ -109,8 +108,8 @@ def _read_file(path: Path) -> dict[str, Any]:
         settings = _checked(tomllib.loads(text))
     folder = path.parent
     settings["out"] = folder / settings.get("out", path.with_suffix(".csv").name)
-    if "figure" in settings:
-        settings["figure"] = folder / settings["figure"]
+    figure = settings.get("figure")
+    settings["figure"] = folder / figure if figure else settings["out"].with_suffix(".png")
     settings["codes"] = [_located(entry, folder) for entry in as_list(settings.get("codes", []))]
     if "points" in (plot := settings.get("plot", {})):
         plot["points"] = [folder / str(name) for name in as_list(plot["points"])]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import shlex
 from dataclasses import dataclass
-from importlib.metadata import version
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from channels import Channel, RateMatched
@@ -54,7 +55,7 @@ class Sweep:
             "decoder_options": entrant.options,
             "code_digest": code.digest,
             "assumption": code.assumption,
-            "software": f"nbdecode {version('nbdecode')}",
+            "software": _software(),
         }
 
     def command(self, result: Result) -> str:
@@ -161,6 +162,14 @@ def _check_points_are_used(campaign: Campaign, sweeps: list[Sweep]) -> None:
     for setting, parameter in (("ebn0", "ebn0_db"), ("probability", "probability")):
         if getattr(campaign, setting) is not None and parameter not in swept:
             raise ValueError(f"no channel here is swept by {setting}: leave it out")
+
+
+@cache
+def _software() -> str:
+    try:
+        return f"nbdecode {version('nbdecode')}"
+    except PackageNotFoundError:  # run from a checkout that is not installed
+        return "nbdecode"
 
 
 def _flags(options: dict[str, Any]) -> list[str]:

@@ -111,7 +111,7 @@ class PlainLines(Progress):
             *("-" if math.isnan(rate) else f"{rate:.2e}" if rate else "0" for rate in rates),
             f"{speed:,.0f}" if speed >= 10 or not speed else f"{speed:.2g}",
         ]
-        running = result.stop == "running"
+        running = track.open and result.stop != "interrupted"
         state = self._gauge(track.rule.progress(result)) if running else result.stop
         return self._line(f"{result.point:g}", printable(result.decoder), numbers, state)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass
 
 from sims.counting import Tally
@@ -38,12 +37,16 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A task's counts by decoder, its time outside the decoders, and its whole time."""
+    """A task's counts by decoder, and its whole time."""
 
     task: Task
     tallies: dict[int, Tally]
-    shared_seconds: float
-    elapsed: float
+    seconds: float
+
+    @property
+    def shared_seconds(self) -> float:
+        """The time outside the decoders: encoding, the channel and counting."""
+        return self.seconds - sum(tally.seconds for tally in self.tallies.values())
 
 
 class TaskRunner:
@@ -58,7 +61,7 @@ class TaskRunner:
         """Make the task's frames, a block at a time, and give them to each of its decoders."""
         bench = self._benches[task.bench]
         tallies = {index: Tally() for index in task.errors_wanted}
-        wall_start, start = time.perf_counter(), running_time()
+        start = running_time()
         position, active = task.start, list(tallies)
         while position < task.stop and active:
             frames = self._frames(task, position)
@@ -69,10 +72,9 @@ class TaskRunner:
                 tallies[index].add(bench.link, frames, result)
             position += len(frames.sent)
             active = [i for i in active if len(tallies[i].steps) < task.errors_wanted[i]]
-        shared = running_time() - start - sum(tally.seconds for tally in tallies.values())
         for index, tally in tallies.items():
             tally.steps = tally.steps[: task.errors_wanted[index]]
-        return Outcome(task, tallies, shared, time.perf_counter() - wall_start)
+        return Outcome(task, tallies, running_time() - start)
 
     def _frames(self, task: Task, position: int) -> Frames:
         """Return the task's frames from `position` to the end of that block at most."""

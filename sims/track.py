@@ -32,7 +32,7 @@ class Track:
         self.first_cost = 0.0
         reason = rule.reason(result)
         self.finished = bool(reason)
-        unexplained = result.stop in ("running", "interrupted") or not reason
+        unexplained = result.stop in ("running", "interrupted")
         self.result = replace(result, stop=reason or "running") if unexplained else result
         self._early: dict[int, tuple[Outcome, int]] = {}
 
@@ -96,7 +96,7 @@ class Track:
         added = dict(zip(COUNTS, counts, strict=True)) | {
             "seconds": float(tally.seconds * frames / tally.total[0]),
             "shared_seconds": float(outcome.shared_seconds * frames / frames_made),
-            "wall_seconds": outcome.elapsed / workers,
+            "wall_seconds": outcome.seconds / workers,
         }
         sums: dict[str, Any] = {name: getattr(result, name) + more for name, more in added.items()}
         listed = result.failed_frames

@@ -27,14 +27,14 @@ def draw_time_cost(ax: Axes, curves: list[Curve], options: PlotOptions, styles: 
     for result in results:
         families.setdefault(result.family or result.decoder.partition(":")[0], []).append(result)
     ax.set_xscale("log")
+    _scale_times(ax, [_microseconds(each) for each in results])
     for family, members in families.items():
         _draw_family(ax, family, members, options, styles)
     if options.ml_bound and options.metric.endswith("fer") and point in (bound := ml_bound(curves)):
         ax.axhline(bound[point], color=GREY, linestyle=":", linewidth=1.3, label=ML_LABEL)
-        ax.update_datalim([(1e6 * results[0].seconds_per_frame, bound[point])])
+        ax.update_datalim([(_microseconds(results[0]), bound[point])])
     explain_limits(ax, results, options.metric)
-    ax.margins(x=0.1, y=0.08)
-    _plain_ticks(ax)
+    ax.margins(y=0.08)
     ax.set_xlabel("Mean decoding time per frame (µs)")
     return f"{title}, {point_text(results[0].parameter, point)}"
 
@@ -55,7 +55,7 @@ def _draw_family(
     ax: Axes, family: str, members: list[Result], options: PlotOptions, styles: Styles
 ) -> None:
     members = sorted(members, key=lambda each: each.seconds_per_frame)
-    times, style = [1e6 * each.seconds_per_frame for each in members], styles[family]
+    times, style = [_microseconds(each) for each in members], styles[family]
     x, _, low, high = draw_series(ax, times, members, options.metric, family, style)
     if options.bands:
         ax.vlines(x, low, high, color=style["color"], linewidth=0.9, alpha=0.7)
@@ -73,10 +73,15 @@ def _draw_family(
             )
 
 
-def _plain_ticks(ax: Axes) -> None:
+def _microseconds(result: Result) -> float:
+    return max(1e-3, 1e6 * result.seconds_per_frame)
+
+
+def _scale_times(ax: Axes, times: list[float]) -> None:
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-    low, high = ax.get_xlim()
+    spread = max(3, max(times) / min(times))
+    low, high = ax.set_xlim(min(times) / spread**0.08, max(times) * spread**0.2)  # room for labels
     steps = (1,) if high > 1000 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 5, 7)
     ax.xaxis.set_major_locator(LogLocator(subs=steps))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.6g}"))

@@ -1,0 +1,83 @@
+"""A real dask scheduler and worker processes, all started here and on loopback only."""
+
+import os
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+from own_parts import counts, start, wait_for
+
+from sims import simulate
+
+distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`")
+
+WORKER = """
+import asyncio, sys
+from distributed import Worker
+
+async def serve():
+    quiet = dict(dashboard=False, dashboard_address="127.0.0.1:0", local_directory=".")
+    async with Worker(sys.argv[1], host="127.0.0.1", nthreads=1, **quiet) as worker:
+        await worker.finished()
+
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dask")
+    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with ExitStack() as stack:
+        local = stack.enter_context(
+            distributed.LocalCluster(
+                n_workers=0, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=options
+            )
+        )
+        workers = []
+        for _ in range(2):
+            arguments = [sys.executable, "-c", WORKER, local.scheduler_address]
+            workers.append(stack.enter_context(start(arguments, folder)))
+            stack.callback(workers[-1].kill)
+        wait_for(lambda: len(local.scheduler.workers) == 2)
+        yield local, workers
+
+
+def test_a_worker_killed_mid_task_changes_no_count(cluster, tmp_path):
+    local, workers = cluster
+
+    class Stalling:
+        """Hangs once, in the first worker to get far enough, so that it dies with a task."""
+
+        def decode(self, log_likelihoods):
+            if os.getpid() in victims and len(log_likelihoods) > 32:
+                try:
+                    os.symlink(str(os.getpid()), mark)
+                except FileExistsError:
+                    pass
+                else:
+                    time.sleep(600)
+            return log_likelihoods.argmax(axis=2)
+
+    victims, mark = {worker.pid: None for worker in workers}, tmp_path / "stalled"
+    settings = {"decoders": ["bp", Stalling()], "ebn0": [2, 4], "errors": 300}
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(simulate, "k5-gf16", scheduler=local.scheduler_address, **settings)
+        wait_for(lambda: mark.is_symlink() or running.done())
+        assert not running.done(), running.result()
+        next(worker for worker in workers if worker.pid == int(mark.readlink().name)).kill()
+        results = running.result(timeout=120)
+    assert len(local.scheduler.workers) == 1
+    assert counts(results) == counts(simulate("k5-gf16", workers=1, **settings))
+
+
+def test_a_borrowed_client_stays_open_and_clean(cluster):
+    local, _ = cluster
+    settings = {"decoders": "bp", "ebn0": 2, "errors": 30}
+    with distributed.Client(local, set_as_default=False) as client:
+        results = simulate("k5-gf16", scheduler=client, **settings)
+        assert client.submit(abs, -2).result() == 2
+    assert not any(name.startswith("nbdecode") for name in local.scheduler.worker_plugins)
+    assert counts(results) == counts(simulate("k5-gf16", workers=1, **settings))
