@@ -1,5 +1,6 @@
 """The named constellations, and users' own. Point i carries the label i."""
 
+import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,7 @@ Modulation = str | PathLike[str] | Sequence[Any] | NDArray[Any]
 
 SIZES = {"bpsk": 2, "qpsk": 4, "psk8": 8, "qam16": 16, "qam64": 64, "qam256": 256}
 _ALIASES = {"8psk": "psk8", "qam4": "qpsk", "16qam": "qam16", "64qam": "qam64", "256qam": "qam256"}
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # but a spreadsheet's #REF! is a lost number
 _MOST_POINTS = 1 << 16
 _MOST_BYTES = 1 << 24
 
@@ -76,14 +78,21 @@ def _read_points(path: Path) -> Any:
         return np.load(path, mmap_mode="r")
     data = path.read_bytes()
     encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    return _parse_points(path, data.decode(encoding, "replace").splitlines())
+
+
+def _parse_points(path: Path, lines: list[str]) -> list[complex]:
     points: list[complex] = []
-    for number, line in enumerate(data.decode(encoding, "replace").splitlines(), 1):
+    quadrature_first = False
+    for number, line in enumerate(lines, 1):
         fields = _fields(line)
-        is_header = not points and not any(c.isdigit() for field in fields for c in field)
-        if not fields or is_header:
+        if not fields:
+            continue
+        if not points and not re.search(r"\d|#", "".join(fields)):  # a title or a header
+            quadrature_first = fields[0].lower() in ("q", "quadrature", "im", "imag", "imaginary")
             continue
         try:
-            in_phase, quadrature = map(float, fields)
+            in_phase, quadrature = map(float, fields[::-1] if quadrature_first else fields)
         except ValueError:
             raise ValueError(
                 f"{path}, line {number}: expected two numbers, I and Q, not {line[:40]!r}"
@@ -94,7 +103,7 @@ def _read_points(path: Path) -> Any:
 
 def _fields(line: str) -> list[str]:
     """Split a line. Where something else separates two fields, a comma is a decimal mark."""
-    line = line.partition("#")[0].replace('"', "").replace("−", "-")
+    line = _COMMENT.sub("", line).replace('"', "").replace("−", "-")
     fields = line.replace(";", " ").split()
     if len(fields) == 2 and not any("," in (field[0], field[-1]) for field in fields):
         return [field.replace(",", ".") for field in fields]

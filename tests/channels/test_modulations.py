@@ -96,6 +96,7 @@ def test_the_default_ccsk_sequence_stays_the_same():
     [
         b"1 0.5\n-1 0\n",
         b"\xef\xbb\xbfI,Q\r\n1,0.5\r\n\r\n-1,0\r\n",
+        b"Q,I\n0.5,1\n0,-1\n",
         b"# two points\n1;0,5\n-1;0\n",
         "1\t0.5\n-1,  0".encode("utf-16"),
     ],
@@ -108,7 +109,7 @@ def test_a_constellation_is_read_from_text(tmp_path, data):
 def test_constellation_files_are_checked(tmp_path):
     np.save(tmp_path / "points.npy", [1j, -1])
     assert AWGN(str(tmp_path / "points.npy")) == AWGN([1j, -1])
-    (tmp_path / "points.txt").write_text("1 0\n2 0 1\n")
+    (tmp_path / "points.txt").write_text("1,0\n#REF!,0\n2,0\n")
     with pytest.raises(ValueError, match="line 2"):
         AWGN(tmp_path / "points.txt")
     with pytest.raises(FileNotFoundError):
