@@ -81,7 +81,11 @@ class SumProductDecoder(Decoder):
 
     def __getstate__(self) -> dict[str, Any]:
         """Leave the tables behind: another machine may have vectors of another width."""
-        return {key: value for key, value in vars(self).items() if key not in ("_layout", "_graph")}
+        return {
+            key: value
+            for key, value in vars(self).items()
+            if key not in ("_layout", "_palette", "_graph")
+        }
 
 
 def _writable(array: NDArray[Any]) -> NDArray[Any]:

@@ -35,13 +35,14 @@ def sweep(graph: Graph, state: State) -> None:
         copy_all(state.messages, state.outbox, len(graph.symbols))
 
 
-@piece
+@inline
 def propagate(graph: Graph, state: State, limit: int) -> tuple[bool, int]:
     """Iterate until the word is valid, or `limit` times. Return (valid, iterations)."""
     for iteration in range(limit):
         sweep(graph, state)
         if reached_codeword(graph, state):
             return True, iteration + 1
+    finish_word(graph, state)
     return False, limit
 
 

@@ -1,0 +1,119 @@
+"""BP, then loop feedback and colour splitting on the frames that need them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.decoders.base import DecodeResult
+from nbdecode.decoders.compiled import SumProductDecoder
+from nbdecode.decoders.inputs import true_or_false, whole_number
+from nbdecode.decoders.short_cycles import NO_CYCLES, shortest_cycles
+from nbdecode.kernels import search, tower
+from nbdecode.kernels.feedback import Cycles
+from nbdecode.kernels.layout import Layout
+
+if TYPE_CHECKING:
+    from nbdecode.codes import Code
+
+_STEP_NAMES = np.array(["ground", "feedback", "split", "doubt", "none"])
+_COLOURS = 8  # of each symbol, in the loop terms
+_CYCLES_PER_SYMBOL = 16
+_MOST_BRANCHES = 1024
+_WORK_PER_FRAME = 4e8  # default branches × edges × q·log2 q
+TUNE = [3.5, 3.0, 96.0, 4.0, 16]
+
+
+@dataclass(frozen=True)
+class TowerResult(DecodeResult):
+    """A `DecodeResult` that says where each word came from.
+
+    Attributes:
+        step: (frames,) strings. "ground": BP's codeword. "feedback" and "split": BP failed, and
+            that step found the word. "doubt": a likelier codeword replaced BP's. "none": no
+            codeword was found, and the word is BP's.
+    """
+
+    step: NDArray[Any] | None = None
+
+
+class LoopTower(SumProductDecoder):
+    """The near-ML decoder. Most frames end in its first step, at BP's cost.
+
+    1. Ground: run layered BP.
+    2. Loop feedback: if it fails, reweight the likelihoods by the short cycles' loop terms.
+    3. Colour splitting: fix one uncertain symbol after another, and run BP in each branch.
+       An unlikely codeword of step 1 is put to this test too.
+    4. Decide for the likeliest codeword found.
+
+    Args:
+        code: the code to decode.
+        branches: the effort, as the most branches that one frame may take. By default 1024, and
+            fewer for a very long code or large field.
+        iterations: of step 1.
+        rounds: of step 2.
+        doubt: search on from a codeword for as long as its likelihood warrants.
+        precision: "float32" or "float64".
+
+    >>> from nbdecode import Code
+    >>> code = Code.load("short-16-8-gf64")
+    >>> llrs = np.random.default_rng(1).normal(3.2, 2.53, (1000, 96))  # the zero word at 2 dB
+    >>> result = LoopTower(code).decode_bits(llrs)
+    >>> result.symbols.shape, bool(result.valid.all()), "split" in result.step
+    ((1000, 16), True, True)
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        branches: int | None = None,
+        iterations: int = 20,
+        rounds: int = 2,
+        doubt: bool = True,
+        precision: str = "float32",
+    ) -> None:
+        super().__init__(code, iterations, "layered", precision)
+        chosen = _default_branches(code) if branches is None else branches
+        self.branches = whole_number("branches", chosen, 0, 10**7)
+        self.rounds = whole_number("rounds", rounds, 0, 10**6)
+        self.doubt = true_or_false("doubt", doubt)
+        self._palette_size = min(_COLOURS, 1 << (code.q - 1).bit_length())
+        self._effort = search.Effort(
+            self.iterations, self.rounds, self.branches, _branch_iterations(code), self.doubt, *TUNE
+        )
+
+    def _decode_evidence(
+        self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
+    ) -> TowerResult:
+        frames = len(evidence)
+        words, exhausted = np.empty((frames, self.code.n), np.int32), np.empty(frames, bool)
+        iterations, steps = np.empty(frames, np.int32), np.empty(frames, np.int32)
+        beliefs = self._new_beliefs(frames, posteriors)
+        batch = tower.Batch(evidence, syndromes, words, iterations, steps, exhausted, beliefs)
+        tower.decode(self._layout, self._palette, self._graph, self._cycles, self._effort, batch)
+        valid, wanted = steps != search.UNSOLVED, beliefs if posteriors else None
+        return TowerResult(words, valid, iterations, wanted, exhausted, _STEP_NAMES[steps])
+
+    @cached_property
+    def _palette(self) -> Layout:
+        return Layout(self._palette_size, self.precision)
+
+    @cached_property
+    def _cycles(self) -> Cycles:
+        return shortest_cycles(self.code, _CYCLES_PER_SYMBOL) if self.rounds else NO_CYCLES
+
+
+def _default_branches(code: Code) -> int:
+    per_edge = max(128, code.q * code.field.bits if code.field.bits else code.q**2)
+    affordable = _WORK_PER_FRAME / (per_edge * max(1, len(code.columns)))
+    return int(np.clip(affordable, 8, _MOST_BRANCHES))
+
+
+def _branch_iterations(code: Code) -> int:
+    """A fixed colour needs longer to make itself felt across a longer code."""
+    return int(np.clip(2 * (code.n * np.log2(code.q)) ** (1 / 3) - 2, 6, 20))
