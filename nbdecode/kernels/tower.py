@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from nbdecode.kernels.arithmetic import copy_all
 from nbdecode.kernels.branches import new_branching
 from nbdecode.kernels.candidates import BEST, COUNT, log_odds, new_candidates, weigh_candidates
-from nbdecode.kernels.feedback import Cycles, new_feedback
+from nbdecode.kernels.feedback import Cycles, Feedback, new_feedback
 from nbdecode.kernels.graph import Graph
 from nbdecode.kernels.jit import allocating, inline, kernel, piece
 from nbdecode.kernels.lanes import flush_denormals, restore_denormals
