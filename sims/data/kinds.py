@@ -54,12 +54,14 @@ class Shapes:
         fitting = [kind for kind in self.usable if source.width in (1, *self._widths(kind))]
         if not fitting:
             needs = ", ".join(f"{self.length(kind):,} {kind}" for kind in self.usable)
-            commas = " (or are its commas decimal marks? then use points)" * (source.width % 2 == 0)
+            halves = source.width // 2 in (1, *self.widths) and source.width % 2 == 0
+            commas = " (or are its commas decimal marks? then use points)" * halves
             raise ValueError(
                 f"{source.path}: a row has {source.width:,} numbers, but a frame of this code "
                 f"has {needs}. Give a frame per row, or one long column{commas}"
             )
-        plausible = (kind for kind in fitting if not self._misfits(kind, source.sample).any())
+        sample = source.sample[~np.isnan(source.sample)]
+        plausible = (kind for kind in fitting if not self._misfits(kind, sample).any())
         return next(plausible, fitting[-1])
 
     def check(self, kind: str, frames: NDArray[Any], done: int, source: Source) -> None:
@@ -71,7 +73,7 @@ class Shapes:
                 "bits": "bits are 0 or 1",
                 "symbols": f"symbols are whole numbers from 0 to {self.field.q - 1}",
                 "likelihoods": "likelihoods are finite and not negative",
-            }.get(kind, "write 0 where nothing was received")
+            }.get(kind, "it must be a number, and 0 if nothing was received")
             raise ValueError(
                 f"{source.path}: frame {done + frame + 1}, item {place + 1} is "
                 f"{frames[frame, place]:g}, but {allowed} (--input names the kind of data)"

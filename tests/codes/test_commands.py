@@ -225,6 +225,8 @@ ROW = " ".join(["-1.5"] * 96) + "\n"
         (ROW + ROW.replace("-1.5", "nan", 1), "frame 2, item 1 is nan"),
         (ROW + ROW.replace("-1.5", "oops", 1), "line 2: item 1, 'oops'"),
         (ROW.replace(" ", ";").replace("-1.5", "1,234", 1), "points and commas"),
+        (ROW + ROW.replace("-1.5", "#DIV/0!", 1), "line 2: item 1, '#DIV/0!'"),
+        ("NA\n" + "-1\n" * 96, "line 1: item 1, 'NA'"),
         ("1 " * 15 + "64\n", "from 0 to 63"),
         (" ".join(map(str, range(16))) + "\n" + "5 " * 16, "--header or --no-header"),
     ],

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nbdecode.codes.formats.text import Line, quoted
+from nbdecode.codes.formats.text import SPREADSHEET_ERROR, Line, quoted
 
 _MARGIN = " \t\f\v,;|[]"
 _BIT_STRING = re.compile("[01]{6,}")  # longer than any symbol
 _CELL = re.compile(r'"([^"]*)"|([^\s,;|"]+)')
+_MISSING = re.compile(rf"{SPREADSHEET_ERROR}|n/?a|null|none", re.I)
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?|nan)", re.I)
 
 
@@ -53,7 +54,7 @@ def counts_up(values: NDArray[Any]) -> bool:
 
 def _is_heading(text: str) -> bool:
     cells = _loose_cells(text[:2000])
-    numeric = sum(map(_is_number, cells))
+    numeric = sum(_is_number(cell) or bool(_MISSING.fullmatch(cell)) for cell in cells)
     if numeric == len(cells):
         return False
     # A row of numbers with a slip in it must be reported, not skipped.
@@ -81,8 +82,7 @@ def _numbers(cells: list[str], line: int) -> NDArray[Any]:
         return np.array(cells, np.float64)
     except ValueError:
         place, cell = next(each for each in enumerate(cells, 1) if not _is_number(each[1]))
-    problem = f"{quoted(cell.strip())}, is not a number" if cell.strip() else "is empty"
-    raise ValueError(f"line {line}: item {place}{',' if cell.strip() else ''} {problem}")
+    raise ValueError(f"line {line}: item {place}, {quoted(cell.strip())}, is not a number")
 
 
 def _is_number(cell: str) -> bool:

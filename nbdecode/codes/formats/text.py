@@ -6,6 +6,7 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,16 +14,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 _LONGEST_LINE = 1 << 28
-_COMMENT = re.compile(r'^"?(?:#|%|//).*|(?:#|\s%|//).*')
+SPREADSHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A\b|NV\b)"  # such as #DIV/0!, which is no comment
+_COMMENT = re.compile(rf'(?!"?{SPREADSHEET_ERROR})(?:^"?(?:#|%|//|```)|#|\s%|//).*')
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PLAIN = str.maketrans(
-    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
-)
+_PLAIN = str.maketrans({"\u2212": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
 
 
 class Line(NamedTuple):
@@ -65,9 +65,9 @@ def read_lines(stream: Any) -> Iterator[Line]:
         if len(line) == _LONGEST_LINE:
             raise ValueError(f"line {number}: longer than {_LONGEST_LINE:,} characters")
         if not line.isascii() or "\x1a" in line:
-            line = line.translate(_PLAIN)
+            line = unicodedata.normalize("NFKC", line).translate(_PLAIN)
         line = line.rstrip("\n")
-        comment = _COMMENT.search(line) if any(mark in line for mark in "#%/") else None
+        comment = _COMMENT.search(line) if any(mark in line for mark in "#%/`") else None
         if comment:
             yield Line(number, line[: comment.start()], comment.group())
         else:

@@ -8,8 +8,8 @@ from __future__ import annotations
 import re
 
 from nbdecode.codes.field import Field
-from nbdecode.codes.formats.stored import Numbers, Stored
 from nbdecode.codes.formats.numbered import read_as
+from nbdecode.codes.formats.stored import Numbers, Stored
 from nbdecode.codes.formats.table import Row
 from nbdecode.codes.formats.text import Line
 
