@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from nbdecode.codes import Code
 
 MAX_BITS = 1 << 14
+_VALUES_PER_CHUNK = 1 << 16
 
 
 class OSD(Decoder):
@@ -63,60 +64,64 @@ class OSD(Decoder):
         self, log_likelihoods: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
     ) -> DecodeResult:
         result = self._bp.decode_frames(log_likelihoods, syndromes, posteriors)
-        return self._repair(result, syndromes, lambda frame: peak_at_zero(log_likelihoods[frame]))
+        return self._repair(result, syndromes, lambda frames: peak_at_zero(log_likelihoods[frames]))
 
     def decode_bit_frames(
         self, llrs: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
     ) -> DecodeResult:
-        def expand(frame: int) -> NDArray[Any]:
-            return symbol_log_likelihoods(llrs[frame, None], self.code.field.bits)[0]
-
-        result = self._bp.decode_bit_frames(llrs, syndromes, posteriors)
-        return self._repair(result, syndromes, expand)
+        result, bits = self._bp.decode_bit_frames(llrs, syndromes, posteriors), self.code.field.bits
+        return self._repair(result, syndromes, lambda at: symbol_log_likelihoods(llrs[at], bits))
 
     def _repair(
-        self, result: DecodeResult, syndromes: NDArray[Any], logs_of: Callable[[int], NDArray[Any]]
+        self, result: DecodeResult, syndromes: NDArray[Any], logs_of: Callable[[Any], NDArray[Any]]
     ) -> DecodeResult:
         """Replace BP's invalid words, in place. A syndrome that no word has stays invalid."""
-        exhausted = np.zeros_like(result.valid)
         failed = np.flatnonzero(~result.valid)
         starts, solvable = self._image.words_with(syndromes[failed])
-        for frame, start in zip(failed[solvable], starts[solvable], strict=True):
-            logs = logs_of(frame).astype(np.float64)
-            found = [
-                self._search(logs, beliefs, start, result.posteriors is not None)
-                for beliefs in self._beliefs(logs, syndromes[frame])
-            ]
-            _, result.symbols[frame], votes = max(found, key=lambda search: search[0])
-            result.valid[frame] = True
-            exhausted[frame] = any(self._windows < len(self._image.generator))
-            if result.posteriors is not None:
-                result.posteriors[frame] = votes / votes.sum(axis=1, keepdims=True)
+        failed, starts = failed[solvable], starts[solvable]
+        step = max(1, _VALUES_PER_CHUNK // (self.code.n * self.code.q))
+        for first in range(0, len(failed), step):
+            frames = failed[first : first + step]
+            logs = logs_of(frames).astype(np.float64)
+            best = np.full(len(frames), -np.inf)
+            for beliefs in self._beliefs(logs, syndromes[frames]):
+                words, votes = self._search(
+                    logs, beliefs, starts[first:], result.posteriors is not None
+                )
+                scores = np.take_along_axis(logs, words[..., None], axis=2).sum(axis=(1, 2))
+                better, best = scores > best, np.maximum(scores, best)
+                result.symbols[frames[better]] = words[better]
+                if result.posteriors is not None:
+                    result.posteriors[frames[better]] = votes[better]
+        exhausted = np.zeros_like(result.valid)
+        exhausted[failed] = any(self._windows < len(self._image.generator))
+        result.valid[failed] = True
         return replace(result, exhausted=exhausted)
 
-    def _beliefs(self, logs: NDArray[Any], syndrome: NDArray[Any]) -> list[NDArray[Any]]:
-        """Return the (n, q) weights that rank the bits, for each search."""
-        if self.ranking == "channel":
-            return [np.exp(logs)]
+    def _beliefs(self, logs: NDArray[Any], syndromes: NDArray[Any]) -> Iterator[Any]:
+        """Yield, for each search, the (frames, n, q) weights that rank the bits."""
         if self.ranking == "final":
-            return [
-                np.asarray(self._bp.decode(logs, syndromes=syndrome, posteriors=True).posteriors)
-            ]
-        mean = self._bp.mean_beliefs(logs, syndrome)
-        return [mean] if self.ranking == "mean" else [mean, np.exp(logs)]
+            yield self._bp.decode(logs, syndromes=syndromes, posteriors=True).posteriors
+        if self.ranking in ("mean", "both"):
+            yield self._bp.mean_beliefs(logs, syndromes)
+        if self.ranking in ("channel", "both"):
+            yield np.exp(logs)
 
     def _search(
-        self, logs: NDArray[Any], beliefs: NDArray[Any], start: Bits, voting: bool
-    ) -> tuple[float, NDArray[Any], NDArray[Any]]:
-        """Return the best word's log-likelihood, the word, and the votes of all words tried."""
-        image, bits = self._image, self.code.field.bits
+        self, logs: NDArray[Any], beliefs: NDArray[Any], starts: Bits, voting: bool
+    ) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return each frame's best word and, if `voting`, its posteriors over the words tried."""
+        (frames, n, q), bits = logs.shape, self.code.field.bits
+        beliefs = beliefs.reshape(-1, q)
         ones, zeros = beliefs @ self._bit_table, beliefs @ (1 - self._bit_table)
-        doubts = np.minimum(ones, zeros) / (ones + zeros)
-        ranking = image.columns[np.argsort(doubts, axis=None, kind="stable")]
-        trusted = ((ones > zeros) @ (1 << np.arange(bits))).astype(np.int32)
-        votes = np.zeros((len(logs) if voting else 0, self.code.q))
-        word = reprocess(image.generator, start, ranking, trusted, logs, bits, self._windows, votes)
-        return logs[np.arange(len(word)), word].sum(), word, votes
+        doubts = (np.minimum(ones, zeros) / (ones + zeros)).reshape(frames, -1)
+        rankings = self._image.columns[np.argsort(doubts, kind="stable")]
+        trusted = ((ones > zeros) @ (1 << np.arange(bits))).astype(np.int32).reshape(frames, n)
+        votes = np.zeros((frames, n if voting else 0, q))
+        search = partial(reprocess, self._image.generator, bits, self._windows)
+        per_frame = zip(starts[:frames], rankings, trusted, logs, votes, strict=True)
+        words = np.array([search(*own) for own in per_frame])
+        return words, votes / votes.sum(axis=2, keepdims=True)
 
     @cached_property
     def _image(self) -> BinaryImage:

@@ -25,21 +25,21 @@ class Search(NamedTuple):
 @kernel
 def reprocess(
     generator: Bits,
+    bits: int,
+    windows: NDArray[np.int64],
     start: Bits,
     ranking: NDArray[np.int64],
     trusted: NDArray[np.int32],
     log_likelihoods: NDArray[Any],
-    bits: int,
-    windows: NDArray[np.int64],
     votes: NDArray[np.float64],
 ) -> NDArray[np.int32]:
     """Return the likeliest word tried, among those that are `start` plus a codeword.
 
     Args:
         generator: a packed basis of the code.
+        windows: patterns of w flips use the windows[w − 1] least reliable basis bits.
         ranking: the packed columns, most reliable first.
         trusted: (n,) symbols whose bits the first word tried has on the basis.
-        windows: patterns of w flips use the windows[w − 1] least reliable basis bits.
         votes: unless it is empty, gains the relative likelihood of each word at its symbols.
     """
     rows, word, target = generator.copy(), start.copy(), np.zeros_like(start)
