@@ -40,7 +40,8 @@ def peg_code(
     (24, 12, 48)
     """
     field, rng = Field(q, poly), _generator(seed)
-    if not (isinstance(n, Integral) and isinstance(m, Integral) and 1 <= m < n <= MOST_EDGES):
+    whole = all(isinstance(size, Integral) for size in (n, m))
+    if not (whole and 1 <= m < n <= MOST_EDGES):
         raise ValueError(
             f"n and m must be whole numbers with 1 <= m < n <= {MOST_EDGES:,}, not {n!r} and {m!r}"
         )
@@ -88,7 +89,10 @@ def _generator(seed: int) -> np.random.Generator:
 def _symbol_degrees(degrees: Any, n: int, m: int) -> Integers:
     if isinstance(degrees, Mapping):
         counts = list(degrees.values())
-        if not all(isinstance(each, Integral) and each >= 0 for each in counts) or sum(counts) != n:
+        if (
+            not all(isinstance(each, Integral) and int(each) >= 0 for each in counts)
+            or sum(counts) != n
+        ):
             raise ValueError(f"the numbers of symbols of each degree must add up to n = {n}")
         degrees = np.repeat(list(degrees), counts)
     array = np.asarray(degrees)

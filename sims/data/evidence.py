@@ -10,8 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nbdecode.decoders.base import Decoder, DecodeResult
+from sims.data.kinds import to_bits
 
 Array = NDArray[Any]
+
+_CERTAIN = 1e6
+_SUSPICIOUS = 0.03  # a misfit below this is ordinary noise
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,15 @@ class Reading:
         if self.kind in ("bits", "llr"):
             return decoder.decode_bits(whole.reshape(len(frames), -1), syndromes=syndromes)
         return decoder.decode(whole, syndromes=syndromes)
+
+    def misfits(self, decoder: Decoder, frames: Array, syndromes: Array | None) -> Array:
+        """Return the share of each frame's Σ|LLR| that decoding overrules, or 1 if it fails."""
+        result, code = self.decode(decoder, frames, syndromes), decoder.code
+        llrs = self._evidence(frames.reshape(len(frames), len(self.sent), -1), code.q)
+        llrs = np.clip(llrs, -_CERTAIN, _CERTAIN).reshape(len(frames), -1)
+        overruled = (llrs < 0) != to_bits(result.symbols[:, self.sent], code.field.bits, "msb")
+        shares = (abs(llrs) * overruled).sum(axis=1) / (abs(llrs).sum(axis=1) + 1 / _CERTAIN)
+        return np.where(result.valid, shares, 1)
 
     def alternatives(self) -> dict[str, Reading]:
         """Return the other ways to read bits, each with the options that select it."""
@@ -68,13 +81,21 @@ class Reading:
 def better_reading(
     reading: Reading, decoder: Decoder, frames: Array, syndromes: Array | None
 ) -> str | None:
-    """Try the other signs and bit orders on a few frames, and describe one that works."""
+    """Describe another sign or bit order under which a few frames decode far better.
 
-    def valid(candidate: Reading) -> int:
-        return int(candidate.decode(decoder, frames, syndromes).valid.sum())
-
-    counts = {options: valid(each) for options, each in reading.alternatives().items()}
-    best = max(counts, key=counts.__getitem__, default=None)
-    if best is None or counts[best] <= max(valid(reading), (len(frames) - 1) // 2):
+    Counting valid frames is not enough: a search finds some codeword even in scrambled input.
+    """
+    if not reading.alternatives():
         return None
-    return f"with {best}, {counts[best]} of the first {len(frames)} frames are valid"
+    misfit = reading.misfits(decoder, frames, syndromes).mean()
+    if misfit < _SUSPICIOUS:
+        return None
+    trials = {
+        options: each.misfits(decoder, frames, syndromes)
+        for options, each in reading.alternatives().items()
+    }
+    best = min(trials, key=lambda options: trials[options].mean())
+    valid = int((trials[best] < 1).sum())
+    if 2 * trials[best].mean() > misfit or 2 * valid < len(frames):
+        return None
+    return f"with {best}, {valid} of the first {len(frames)} frames are valid, and fit far better"

@@ -143,8 +143,7 @@ def decode_file(
             write(result.symbols[:, positions])
             tally.add(result)
     job.say(tally.summary())
-    better = better_reading(reading, decoder, *probe) if 2 * tally.valid <= tally.frames else None
-    if hint := better or _general_hint(tally, kind, probe[0]):
+    if hint := better_reading(reading, decoder, *probe) or _general_hint(tally, kind, probe[0]):
         job.say(f"hint: {hint}")
 
 

@@ -180,6 +180,12 @@ def test_the_hint_names_the_options_that_work(decode, llrs, fix):
     assert "hint" not in err
 
 
+def test_a_wrong_sign_is_noticed_even_where_a_search_finds_codewords(run, llrs):
+    np.save("in.npy", -llrs)
+    assert "hint: with --llr-sign 1," in run(f"decode {NAME} in.npy").err
+    assert "hint" not in run(f"decode {NAME} in.npy --llr-sign 1").err
+
+
 def test_hints_for_noise_and_for_unsigned_soft_bits(decode, llrs):
     np.save("noise.npy", RNG.normal(0, 0.1, (5, 96)))
     assert "nearly all frames fail" in decode("noise.npy").err
