@@ -39,7 +39,7 @@ class Comparison:
     def __str__(self) -> str:
         lines = [f"{self.decoder} against {self.baseline}, {self.code} on {self.channel}:"]
         if self.gain is None:
-            lines.append("  gain: not known, as the curves share no FER")
+            lines.append("  gain: not known, as no FER lies on both curves")
         else:
             gain = f"{self.gain:.2f} dB" if self.parameter == "ebn0_db" else f"{self.gain:.3g} in p"
             lines.append(f"  gain: {gain} at FER {self.fer:.1e}, the lowest that both reach")

@@ -11,6 +11,7 @@ from nbdecode import Code, Decoder, DecodeResult
 from sims.adapters import OwnDecoder
 from sims.fingerprint import digest, is_built_in, is_plain
 from sims.specs import DECODERS, check_name, default_options, make_decoder, parse_spec, spec_text
+from sims.stopwatch import cpu_time, wall_time
 
 _NAMES = {class_name: name for name, class_name in DECODERS.items()}
 
@@ -37,6 +38,12 @@ class Entrant:
         if received.llrs is not None:
             return self.decoder.decode_bits(received.llrs)
         return self.decoder.decode(received.log_likelihoods)  # type: ignore[arg-type]
+
+    def timed_decode(self, received: Received) -> tuple[DecodeResult, float]:
+        """Decode, and return the seconds too. A user's decoder may work outside this thread."""
+        clock = wall_time if isinstance(self.decoder, OwnDecoder) else cpu_time
+        start = clock()
+        return self.decode(received), clock() - start
 
 
 def make_entrants(entries: list[Any], code: Code) -> list[Entrant]:

@@ -76,6 +76,7 @@ class PlainLines(Progress):
 
     def _running(self) -> list[Track]:
         here = [track for track in self._unprinted if track.result.link_key == self._section]
+        here = [track for track in here if track.result.point == here[0].result.point]
         return [track for track in here if track.result.frames and track.open]
 
     def _show(self, lines: list[str]) -> None:

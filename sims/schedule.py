@@ -8,8 +8,9 @@ from sims.tasks import Bench, Outcome, Task, TaskRunner
 from sims.track import Track
 
 _SECONDS_PER_TASK = 0.25
-_SECONDS_PER_TASK_AND_WORKER = 0.005  # on a large cluster, longer tasks spare the scheduler
+_SECONDS_PER_TASK_AND_WORKER = 0.02  # on a large cluster, longer tasks spare the scheduler
 _LONGEST_TASK_SECONDS = 4.0
+_SHORTEST_TASK_SECONDS = 0.01
 _FIRST_FRAMES = 32
 _GROWTH = 4
 
@@ -81,11 +82,12 @@ class Schedule:
         return cost(_FIRST_FRAMES if cost(1) * _FIRST_FRAMES < _SECONDS_PER_TASK else 1)
 
     def _hand_out(self, station: Station, tracks: list[Track], workers: int) -> Task:
+        block_size = self.benches[station.bench].link.block_size
+        tracks = _companions(tracks, block_size)
         # Decoders that are behind go first, up to where the next ones can join them.
         start = min(track.cursor for track in tracks)
         group = [track for track in tracks if track.cursor == start]
         stop = start + _task_frames(group, workers)
-        block_size = self.benches[station.bench].link.block_size
         if stop - stop % block_size > start:
             stop -= stop % block_size
         ahead = [track.cursor for track in tracks if track.cursor > start]
@@ -97,13 +99,22 @@ class Schedule:
         return Task(station.bench, self._seed, station.point, start, stop, wanted)
 
 
+def _companions(tracks: list[Track], block_size: int) -> list[Track]:
+    """Choose who shares the next task. A slow decoder works alone, or else the quick ones would
+    get its small batches, and seem slower than they are."""
+    quick = [track for track in tracks if track.cost * block_size < _SECONDS_PER_TASK]
+    neediest = min(tracks, key=lambda track: track.result.wall_seconds)
+    return quick if neediest in quick else [neediest]
+
+
 def _task_frames(group: list[Track], workers: int) -> int:
     """As many frames as fit a task's time, growing from few while little is known."""
     start, rule, result = group[0].cursor, group[0].rule, group[0].result
     seconds = max(_SECONDS_PER_TASK, _SECONDS_PER_TASK_AND_WORKER * workers)
     seconds = min(seconds, _LONGEST_TASK_SECONDS, rule.max_seconds / 4)
-    cost = sum(track.cost for track in group) + result.shared_seconds / max(1, result.frames)
-    wanted = max(_FIRST_FRAMES, start / 8, *(track.frames_wanted for track in group))
-    last_share = max(_FIRST_FRAMES, start / 256, (rule.frame_limit - start) / workers)
-    growing = max(_FIRST_FRAMES, _GROWTH * start)
-    return max(1, int(min(seconds / max(cost, 1e-9), wanted, last_share, growing)))
+    decoding = max(1e-9, sum(track.cost for track in group))
+    affordable = seconds / (decoding + result.shared_seconds / max(1, result.frames))
+    growing = min(_GROWTH * start, max(start / 8, *(track.frames_wanted for track in group)))
+    fair_share = (rule.frame_limit - start) / workers
+    worth_a_call = max(_FIRST_FRAMES, _SHORTEST_TASK_SECONDS / max(decoding, 1e-6))
+    return max(1, int(min(affordable, max(worth_a_call, min(growing, fair_share)))))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sims.counting import Tally
 from sims.entrants import Entrant
 from sims.link import Frames, Link
-from sims.stopwatch import running_time
+from sims.stopwatch import cpu_time, wall_time
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,12 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A task's counts by decoder, and its whole time."""
+    """A task's counts by decoder, its processor time outside them, and its time on the clock."""
 
     task: Task
     tallies: dict[int, Tally]
-    seconds: float
-
-    @property
-    def shared_seconds(self) -> float:
-        """The time outside the decoders: encoding, the channel and counting."""
-        return self.seconds - sum(tally.seconds for tally in self.tallies.values())
+    shared_seconds: float
+    wall_seconds: float
 
 
 class TaskRunner:
@@ -61,20 +57,21 @@ class TaskRunner:
         """Make the task's frames, a block at a time, and give them to each of its decoders."""
         bench = self._benches[task.bench]
         tallies = {index: Tally() for index in task.errors_wanted}
-        start = running_time()
+        start, shared = wall_time(), -cpu_time()
         position, active = task.start, list(tallies)
         while position < task.stop and active:
             frames = self._frames(task, position)
             for index in active:
-                before = running_time()
-                result = bench.entrants[index].decode(frames.received)
-                tallies[index].seconds += running_time() - before
+                shared += cpu_time()
+                result, seconds = bench.entrants[index].timed_decode(frames.received)
+                shared -= cpu_time()
+                tallies[index].seconds += seconds
                 tallies[index].add(bench.link, frames, result)
             position += len(frames.sent)
             active = [i for i in active if len(tallies[i].steps) < task.errors_wanted[i]]
         for index, tally in tallies.items():
             tally.steps = tally.steps[: task.errors_wanted[index]]
-        return Outcome(task, tallies, running_time() - start)
+        return Outcome(task, tallies, shared + cpu_time(), wall_time() - start)
 
     def _frames(self, task: Task, position: int) -> Frames:
         """Return the task's frames from `position` to the end of that block at most."""

@@ -96,7 +96,7 @@ class Track:
         added = dict(zip(COUNTS, counts, strict=True)) | {
             "seconds": float(tally.seconds * frames / tally.total[0]),
             "shared_seconds": float(outcome.shared_seconds * frames / frames_made),
-            "wall_seconds": outcome.seconds / workers,
+            "wall_seconds": outcome.wall_seconds / workers,
         }
         sums: dict[str, Any] = {name: getattr(result, name) + more for name, more in added.items()}
         listed = result.failed_frames

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import signal
 import sys
@@ -126,6 +127,8 @@ def _complete(run: Run, workers: int | None, scheduler: str | None) -> None:
 
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's Ctrl-C
+    # dask logs a traceback for each failed attempt to reconnect; the error message says enough.
+    logging.getLogger("distributed.client").disabled = True
     try:
         run.complete(workers, scheduler, make_progress(True))
     except KeyboardInterrupt:

@@ -7,7 +7,8 @@ import queue
 import threading
 import time
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from sims.executors.base import MOST_ATTEMPTS, Executor, pack
@@ -60,7 +61,8 @@ class Cluster(Executor):
     def submit(self, task: Task, attempt: int = 1) -> None:
         self._submitted += 1
         key = f"{self._name}-{self._submitted}"
-        future = self._client.submit(_run, self._name, task, key=key, priority=-self._submitted)
+        with _talking_to_scheduler():
+            future = self._client.submit(_run, self._name, task, key=key, priority=-self._submitted)
         self._running[future] = task, attempt
         future.add_done_callback(self._done.put)
 
@@ -74,7 +76,8 @@ class Cluster(Executor):
             self._count_workers()
         finished = [future for future in done if self._succeeded(future)]
         # An outcome whose worker has just died is computed again while this waits.
-        return self._client.gather(finished) if finished else []
+        with _talking_to_scheduler():
+            return self._client.gather(finished) if finished else []
 
     def close(self) -> None:
         with suppress(Exception):  # the scheduler may be gone
@@ -98,13 +101,19 @@ class Cluster(Executor):
         return False
 
     def _count_workers(self) -> None:
-        try:
+        with _talking_to_scheduler():
             self.workers = sum(self._client.nthreads().values())
-        except Exception as error:
-            raise ConnectionError(
-                f"lost the dask scheduler ({error}): run again to resume"
-            ) from None
         self._next_head_count = time.monotonic() + _SECONDS_BETWEEN_HEAD_COUNTS
+
+
+@contextmanager
+def _talking_to_scheduler() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # dask has many ways to say it
+        raise ConnectionError(
+            f"lost the dask scheduler ({type(error).__name__}): run again to resume"
+        ) from error
 
 
 def _connect(address: Any) -> Any:

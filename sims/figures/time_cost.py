@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from sims.figures.labels import label_points
 from sims.figures.marks import ML_LABEL, draw_series, explain_limits, ml_bound
 from sims.figures.options import PlotOptions
 from sims.figures.style import GREY, Styles, link_labels
 from sims.ranges import round_point
 from sims.results import Curve, Result
 from sims.statistics import METRICS, estimate
-from sims.text import literal, point_text
+from sims.text import point_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +36,8 @@ def draw_time_cost(ax: Axes, curves: list[Curve], options: PlotOptions, styles: 
         ax.update_datalim([(_microseconds(results[0]), bound[point])])
     explain_limits(ax, results, options.metric)
     ax.margins(y=0.08)
+    labels = [_effort_label(each, options.metric) for each in results]
+    label_points(ax, [label for label in labels if label[0]])
     ax.set_xlabel("Mean decoding time per frame (µs)")
     return f"{title}, {point_text(results[0].parameter, point)}"
 
@@ -59,18 +62,12 @@ def _draw_family(
     x, _, low, high = draw_series(ax, times, members, options.metric, family, style)
     if options.bands:
         ax.vlines(x, low, high, color=style["color"], linewidth=0.9, alpha=0.7)
-    for time, member in zip(times, members, strict=True):
-        rate, _, limit = estimate(member, METRICS[options.metric])
-        effort = member.label or ("" if member.family else member.decoder.partition(":")[2])
-        if effort != family:
-            ax.annotate(
-                literal(effort),
-                (time, rate or limit),
-                (4, 4),
-                textcoords="offset points",
-                fontsize="x-small",
-                color="#333333",
-            )
+
+
+def _effort_label(result: Result, metric: str) -> tuple[str, float, float]:
+    rate, _, limit = estimate(result, METRICS[metric])
+    text = result.label or ("" if result.family else result.decoder.partition(":")[2])
+    return text if text != result.family else "", _microseconds(result), rate or limit
 
 
 def _microseconds(result: Result) -> float:

@@ -163,6 +163,17 @@ def test_a_slow_decoder_stops_on_time_and_is_charged_alone():
     assert slow.seconds_per_frame >= 0.01 > fast.seconds_per_frame
 
 
+def test_a_slow_decoder_does_not_shrink_a_quick_ones_batches():
+    class Quick(Slicer):
+        def decode_bits(self, llrs):
+            batches.append(len(llrs))
+            return np.zeros((len(llrs), self.code.n), int)
+
+    batches = []
+    run(decoders=[Quick, Slow], ebn0=2, errors=10**9, max_seconds=0.2)
+    assert max(batches) > 100
+
+
 def test_compiling_is_not_decoding():
     class Compiling(Slicer):
         def decode(self, log_likelihoods):
