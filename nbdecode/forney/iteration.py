@@ -8,6 +8,7 @@ from functools import reduce
 
 import numpy as np
 
+from nbdecode.forney.acceleration import Anderson
 from nbdecode.forney.factors import Array
 from nbdecode.forney.gauge import BPGauge, Vectors
 from nbdecode.forney.graph import End, ForneyGraph, Vertex, connected_parts, ends_at, opposite
@@ -16,8 +17,6 @@ TOLERANCE = 1e-13
 
 _NEWTON_UNKNOWNS = 2500  # above this, the dense linear solve costs too much
 _LONGEST_STEP = 0.5  # a step of length 1 could take ε_ab·ε_ba to 0
-_ANDERSON_MEMORY = 8
-_ANDERSON_STEP = 0.5
 _TINY = 1e-300
 
 
@@ -34,29 +33,19 @@ def sweep(graph: ForneyGraph, messages: Vectors, rounds: int) -> Vectors:
 
 
 def anderson(graph: ForneyGraph, messages: Vectors, steps: int) -> Vectors:
-    """Anderson acceleration on ln(message), which settles where plain BP oscillates.
-
-    Each step extrapolates to the mix of the last few iterates that has the least residual.
-    """
-    places = _places(graph)
+    """Anderson acceleration on ln(message), which settles where plain BP oscillates."""
+    places, mixer = _places(graph), Anderson()
 
     def logarithms(vectors: Vectors) -> Array:
-        return np.log(np.concatenate([vectors[end] / vectors[end].max() for end in places]) + _TINY)
+        return np.log(np.concatenate([_peak_one(vectors[end]) for end in places]) + _TINY)
 
-    points, moves = [logarithms(messages)], []
+    point = logarithms(messages)
     for _ in range(steps):
-        messages = {
-            end: np.exp(points[-1][at] - points[-1][at].max()) for end, at in places.items()
-        }
+        messages = {end: np.exp(point[at] - point[at].max()) for end, at in places.items()}
         gauge = BPGauge(graph, messages)
         if not TOLERANCE < gauge.residual < np.inf:
             break
-        moves.append(logarithms(_received(gauge)) - points[-1])
-        points, moves = points[-_ANDERSON_MEMORY - 1 :], moves[-_ANDERSON_MEMORY - 1 :]
-        past_points, past_moves = np.diff(points, axis=0).T, np.diff(moves, axis=0).T
-        mix = np.linalg.lstsq(past_moves, moves[-1], rcond=1e-10)[0]
-        step = _ANDERSON_STEP * (moves[-1] - past_moves @ mix) - past_points @ mix
-        points.append(points[-1] + step)
+        point = mixer.next_point(point, logarithms(_received(gauge)))
     return messages
 
 
@@ -80,10 +69,8 @@ def newton(graph: ForneyGraph, messages: Vectors, steps: int) -> Vectors:
         except np.linalg.LinAlgError:
             break
         length = max(abs(step[places[a]] @ step[places[b]]) for a, b in graph.ends.values()) ** 0.5
-        messages = {
-            end: gauge.ground[end] + step[at] / max(1, length / _LONGEST_STEP)
-            for end, at in places.items()
-        }
+        step /= max(1, length / _LONGEST_STEP)
+        messages = {end: gauge.ground[end] + step[at] for end, at in places.items()}
     return messages
 
 
