@@ -1,0 +1,81 @@
+"""Decoding a failed frame again, and comparing the outcome with the word that was sent."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode import Decoder, DecodeResult
+from nbdecode.decoders.cycle_terms import CycleTerms
+from nbdecode.decoders.inputs import peak_at_zero
+from sims.failures import FailedFrame
+from sims.specs import make_decoder
+
+UNCERTAIN = 0.9  # a symbol whose likeliest value has a smaller mean belief
+SMALLEST_TERM = 1e-4  # well above the rounding of float32
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """What BP and the tower make of a frame. Neither is shown the sent word.
+
+    Attributes:
+        bp: the result of the tower's first step.
+        beliefs: (n, q), BP's beliefs averaged over its iterations.
+        loops: the symbols of each short cycle that has a term, and its r, the largest first.
+        cycles: how many cycles were looked at.
+        spec, tower: the tower decoder, as typed, and its result.
+    """
+
+    frame: FailedFrame
+    bp: DecodeResult
+    beliefs: NDArray[Any]
+    loops: list[tuple[tuple[int, ...], float]]
+    cycles: int
+    spec: str
+    tower: Any
+
+    @property
+    def doubts(self) -> NDArray[Any]:
+        """For each symbol, 1 − the mean belief in its likeliest value."""
+        return 1 - self.beliefs.max(axis=1)
+
+    @property
+    def uncertain(self) -> NDArray[Any]:
+        """The uncertain symbols, the least sure first."""
+        order = np.argsort(-self.doubts, kind="stable")
+        return order[self.doubts[order] > 1 - UNCERTAIN]
+
+    @property
+    def wrong(self) -> NDArray[Any]:
+        """Whether BP ends with each symbol wrong."""
+        return self.bp.symbols != self.frame.sent
+
+    def advantage(self, word: NDArray[Any]) -> float:
+        """Return ln P(received | word) − ln P(received | sent)."""
+        scores = peak_at_zero(self.frame.log_likelihoods.astype(float))
+        symbols = np.arange(len(word))
+        return float((scores[symbols, word] - scores[symbols, self.frame.sent]).sum())
+
+
+def diagnose(frame: FailedFrame) -> Diagnosis:
+    """Run the tower with the options it had in the simulation, or else with its defaults."""
+    towers = (spec for spec in frame.decoders if str(spec).partition(":")[0].lower() == "tower")
+    spec = next(towers, "tower")
+    tower: Any = make_decoder(spec, frame.code)
+    bp = CycleTerms(frame.code, iterations=tower.iterations, precision=tower.precision)
+    result, beliefs = _decode(bp, frame), bp.mean_beliefs(frame.log_likelihoods)
+    terms = bp.of(frame.log_likelihoods)
+    loops = [(cycle, term) for cycle, term in terms.items() if abs(term) >= SMALLEST_TERM]
+    loops.sort(key=lambda loop: -abs(loop[1]))
+    return Diagnosis(frame, result, beliefs, loops, len(terms), spec, _decode(tower, frame))
+
+
+def _decode(decoder: Decoder, frame: FailedFrame) -> DecodeResult:
+    """Give the evidence in the form that the simulation did, so that it rounds the same way."""
+    if frame.received.llrs is None:
+        return decoder.decode(frame.log_likelihoods)
+    return decoder.decode_bits(frame.received.llrs)
