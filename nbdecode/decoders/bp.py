@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from nbdecode.decoders.base import DecodeResult
 from nbdecode.decoders.compiled import SumProductDecoder
-from nbdecode.decoders.inputs import as_frames, as_syndromes, true_or_false
+from nbdecode.decoders.inputs import as_frames, as_syndromes, true_or_false, whole_number
+from nbdecode.decoders.restarts import restart_failures
 from nbdecode.kernels import bp
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class BP(SumProductDecoder):
         schedule: "layered" uses each check's messages at once, "flooding" in the next sweep.
         precision: "float32" or "float64".
         early_stop: stop at the first word that satisfies every check.
+        restarts: how often to try a failed frame again with noise added to its likelihoods.
 
     >>> from nbdecode import Code
     >>> code = Code.load("beidou-b2a-96-48")
@@ -43,9 +45,11 @@ class BP(SumProductDecoder):
         schedule: str = "layered",
         precision: str = "float32",
         early_stop: bool = True,
+        restarts: int = 0,
     ) -> None:
         super().__init__(code, iterations, schedule, precision)
         self.early_stop = true_or_false("early_stop", early_stop)
+        self.restarts = whole_number("restarts", restarts, 0, 10**6)
 
     def mean_beliefs(
         self, log_likelihoods: ArrayLike, syndromes: ArrayLike | None = None
@@ -61,6 +65,14 @@ class BP(SumProductDecoder):
         return beliefs[0] if single else beliefs
 
     def _decode_evidence(
+        self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
+    ) -> DecodeResult:
+        result = self._decode_once(evidence, syndromes, posteriors)
+        if self.restarts:
+            restart_failures(result, self._decode_once, evidence, syndromes, self.restarts)
+        return result
+
+    def _decode_once(
         self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
     ) -> DecodeResult:
         beliefs = self._new_beliefs(len(evidence), posteriors)

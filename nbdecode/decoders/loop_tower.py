@@ -25,7 +25,6 @@ _COLOURS = 8  # of each symbol, in the loop terms
 _CYCLES_PER_SYMBOL = 16
 _MOST_BRANCHES = 1024
 _WORK_PER_FRAME = 4e8  # default branches × edges × q·log2 q
-TUNE = [3.5, 3.0, 96.0, 4.0, 16]
 
 
 @dataclass(frozen=True)
@@ -82,10 +81,6 @@ class LoopTower(SumProductDecoder):
         self.branches = whole_number("branches", chosen, 0, 10**7)
         self.rounds = whole_number("rounds", rounds, 0, 10**6)
         self.doubt = true_or_false("doubt", doubt)
-        self._palette_size = min(_COLOURS, 1 << (code.q - 1).bit_length())
-        self._effort = search.Effort(
-            self.iterations, self.rounds, self.branches, _branch_iterations(code), self.doubt, *TUNE
-        )
 
     def _decode_evidence(
         self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
@@ -100,8 +95,23 @@ class LoopTower(SumProductDecoder):
         return TowerResult(words, valid, iterations, wanted, exhausted, _STEP_NAMES[steps])
 
     @cached_property
+    def _effort(self) -> search.Effort:
+        """A larger field has more plausible colours, and a longer code needs longer branches."""
+        breadth = max(1.0, self.code.q / 64) ** 0.5
+        bits = self.code.n * np.log2(self.code.q)
+        return search.Effort(
+            iterations=self.iterations,
+            rounds=self.rounds,
+            branches=self.branches,
+            branch_iterations=int(np.clip(2 * bits ** (1 / 3) - 2, 6, 20)),
+            wave=int(256 * breadth),
+            suspicion=3 * breadth if self.doubt else 0.0,
+            most_patience=128 * breadth**3,
+        )
+
+    @cached_property
     def _palette(self) -> Layout:
-        return Layout(self._palette_size, self.precision)
+        return Layout(min(_COLOURS, 1 << (self.code.q - 1).bit_length()), self.precision)
 
     @cached_property
     def _cycles(self) -> Cycles:
@@ -112,8 +122,3 @@ def _default_branches(code: Code) -> int:
     per_edge = max(128, code.q * code.field.bits if code.field.bits else code.q**2)
     affordable = _WORK_PER_FRAME / (per_edge * max(1, len(code.columns)))
     return int(np.clip(affordable, 8, _MOST_BRANCHES))
-
-
-def _branch_iterations(code: Code) -> int:
-    """A fixed colour needs longer to make itself felt across a longer code."""
-    return int(np.clip(2 * (code.n * np.log2(code.q)) ** (1 / 3) - 2, 6, 20))

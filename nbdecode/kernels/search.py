@@ -27,7 +27,10 @@ ITERATIONS, STEP, BRANCHES, DEADLINE = range(4)  # the entries of `Search.progre
 
 ROUND_ITERATIONS = 10
 _GAIN = 0.2
-_WAVE = 256  # colours tried at one depth, before each branch is split once more
+_SECOND_OPINIONS = 16  # branches after any codeword that BP alone did not find
+_LEAST_PATIENCE = 4  # fewer branches do not pay for setting up a search
+_ODDS_PER_FOLD = 3.0
+_SLOW_ITERATIONS = 20
 _NEVER = 1 << 60
 
 
@@ -36,12 +39,9 @@ class Effort(NamedTuple):
     rounds: int
     branches: int
     branch_iterations: int
-    doubt: bool
-    A: float
-    tau: float
-    cap: float
-    least: float
-    after: int
+    wave: int  # colours tried at one depth, before each branch is split once more
+    suspicion: float  # branches that a codeword of even odds is worth, per iteration that it took
+    most_patience: float
 
 
 class Search(NamedTuple):
@@ -58,8 +58,8 @@ def patience(effort: Effort, odds: float, iterations: int) -> int:
 
     A likelier word exists more often the lower its odds are, and the longer BP took to find it.
     """
-    worth = min(effort.A * iterations * np.exp(-odds / effort.tau), effort.cap)
-    return int(worth) if effort.doubt and worth >= effort.least else 0
+    worth = effort.suspicion * min(iterations, _SLOW_ITERATIONS) * np.exp(-odds / _ODDS_PER_FOLD)
+    return int(min(worth, effort.most_patience)) if worth >= _LEAST_PATIENCE else 0
 
 
 @inline
@@ -74,10 +74,9 @@ def record(graph: Graph, state: State, search: Search, effort: Effort, step: int
     """Offer the state's codeword. If it is the best so far, decide how much longer to search."""
     odds, progress = log_odds(search.truth, state.word, len(state.syndrome)), search.progress
     if offer(search.candidates, state.word, odds):
-        more = patience(effort, odds, min(progress[ITERATIONS] // 2, 20))
-        progress[DEADLINE] = progress[BRANCHES] + (
-            more if step == GROUND else max(more, effort.after)
-        )
+        more = patience(effort, odds, progress[ITERATIONS])
+        least = 0 if step == GROUND else _SECOND_OPINIONS
+        progress[DEADLINE] = progress[BRANCHES] + max(more, least)
         progress[STEP] = DOUBT if progress[STEP] in (GROUND, DOUBT) else step
     forget_messages(graph, state)  # they would lead the next branch to the same word
 
@@ -103,7 +102,7 @@ def split(graph: Graph, state: State, search: Search, effort: Effort, at_least: 
     for depth in range(1, effort.branches + 2):
         rank_colours(search.branching, search.means)
         undecided = False
-        for _ in range(_WAVE):
+        for _ in range(effort.wave):
             if progress[BRANCHES] >= max(progress[DEADLINE], at_least if depth == 1 else 0):
                 return False
             symbol, colour = _next_new_colour(search)

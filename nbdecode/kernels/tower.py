@@ -126,7 +126,7 @@ def _new_search(layout: Layout, graph: Graph, room: int) -> Search:
 @piece
 def _open_search(graph: Graph, state: State, search: Search, iterations: int) -> None:
     """Run BP again for its mean beliefs, which the many easy frames are spared."""
-    begin(search, 2 * iterations)
+    begin(search, iterations)
     copy_all(search.truth, state.likelihoods, len(state.word))
     clear(search.means, len(state.word))
     forget_messages(graph, state)

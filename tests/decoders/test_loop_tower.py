@@ -1,0 +1,115 @@
+import networkx as nx
+import numpy as np
+import pytest
+from brute_force import random_cycle_code
+from frames import bpsk_frames, noisy_symbols, random_words, word_bits
+
+from nbdecode import BP, Code, ExactMAP, LoopSeries, LoopTower
+
+
+def errors(result, words):
+    return (result.symbols != words).any(axis=1)
+
+
+def scores(code, words, llrs):
+    return -(word_bits(code, words) * llrs).sum(axis=1)
+
+
+@pytest.fixture(scope="module")
+def short():
+    code = Code.load("short-16-8-gf64")
+    return code, *bpsk_frames(code, 2.5, 20_000, seed=7)
+
+
+@pytest.mark.parametrize(
+    ("name", "ebn0_db", "frames", "gain"),
+    [("beidou-b1c-88-44", 1.75, 25_000, 5), ("peg-64-32-gf16", 2.5, 20_000, 4)],
+)
+def test_far_fewer_errors_than_bp(name, ebn0_db, frames, gain):
+    code = Code.load(name)
+    words, llrs = bpsk_frames(code, ebn0_db, frames, seed=8)
+    plain = errors(BP(code).decode_bits(llrs), words).sum()
+    assert plain > 50
+    assert errors(LoopTower(code).decode_bits(llrs), words).sum() * gain < plain
+
+
+def test_most_errors_on_a_short_code_are_those_of_ml(short):
+    code, words, llrs = short
+    result = LoopTower(code).decode_bits(llrs)
+    likelier = result.valid & (scores(code, result.symbols, llrs) > scores(code, words, llrs))
+    assert 20 < likelier.sum() <= errors(result, words).sum() < 1.4 * likelier.sum()
+
+
+def test_steps_say_what_became_of_bp_s_word(short):
+    code, _, llrs = short
+    plain, tower = BP(code).decode_bits(llrs), LoopTower(code, branches=64).decode_bits(llrs)
+    assert set(tower.step) == {"ground", "feedback", "split", "doubt", "none"}
+    np.testing.assert_array_equal(plain.valid, np.isin(tower.step, ["ground", "doubt"]))
+    kept = np.isin(tower.step, ["ground", "none"])
+    np.testing.assert_array_equal(tower.symbols[kept], plain.symbols[kept])
+    gains = scores(code, tower.symbols, llrs) - scores(code, plain.symbols, llrs)
+    assert (gains[tower.step == "doubt"] > 0).all()
+
+
+def test_with_no_effort_it_is_bp(short):
+    code, _, llrs = short
+    plain, tower = (
+        BP(code).decode_bits(llrs),
+        LoopTower(code, branches=0, rounds=0).decode_bits(llrs),
+    )
+    np.testing.assert_array_equal(tower.symbols, plain.symbols)
+    np.testing.assert_array_equal(tower.iterations, plain.iterations)
+
+
+def test_loop_feedback_repairs_more_than_as_many_iterations(short):
+    code, words, llrs = short
+    feedback = errors(LoopTower(code, branches=0, rounds=8).decode_bits(llrs), words).sum()
+    assert feedback < 0.75 * errors(BP(code, iterations=100).decode_bits(llrs), words).sum()
+
+
+def test_branches_bound_the_work_on_a_frame():
+    code = Code.load("beidou-b1c-88-44")
+    _, llrs = bpsk_frames(code, -3.0, 3, seed=9)
+    result = LoopTower(code, branches=12).decode_bits(llrs)
+    assert result.exhausted.all()
+    assert not result.valid.any()
+    assert 12 * 6 < result.iterations.min() <= result.iterations.max() <= 20 + 2 * 10 + 12 * 20
+    assert not LoopTower(code).decode_bits(np.full(528, 5.0)).exhausted
+
+
+def test_a_frame_does_not_depend_on_its_neighbours(short):
+    code, _, llrs = short
+    forwards, backwards = (LoopTower(code).decode_bits(x) for x in (llrs[:999], llrs[998::-1]))
+    np.testing.assert_array_equal(forwards.iterations, backwards.iterations[::-1])
+
+
+def test_posteriors_are_close_to_exact():
+    code = random_cycle_code(nx.complete_graph(5), 16, seed=11)
+    words, llrs = bpsk_frames(code, 2.0, 400, seed=11)
+    exact, fixed_point, tower = (
+        decoder.decode_bits(llrs, posteriors=True).posteriors
+        for decoder in (ExactMAP(code), LoopSeries(code, levels=0), LoopTower(code))
+    )
+    assert np.abs(tower - exact).sum() < np.abs(fixed_point - exact).sum() / 5
+    assert (tower.argmax(axis=2) != words).sum() < 1.1 * (exact.argmax(axis=2) != words).sum()
+
+
+def test_a_prime_field():
+    code = random_cycle_code(nx.petersen_graph(), 5, seed=0)
+    rng = np.random.default_rng(0)
+    words = random_words(code, 2000, rng)
+    logs = noisy_symbols(code, words, rng, margin=1.7)
+    assert (
+        errors(LoopTower(code).decode(logs), words).sum()
+        < 0.8 * errors(BP(code).decode(logs), words).sum()
+    )
+    with pytest.raises(ValueError, match="no bits"):
+        LoopTower(code).decode_bits(np.zeros(code.n))
+
+
+def test_restarts_repair_frames_and_break_none(short):
+    code, words, llrs = short
+    plain, restarted = (BP(code, restarts=count).decode_bits(llrs) for count in (0, 20))
+    assert errors(restarted, words).sum() < 0.7 * errors(plain, words).sum()
+    np.testing.assert_array_equal(restarted.symbols[plain.valid], plain.symbols[plain.valid])
+    np.testing.assert_array_equal(restarted.valid, ~code.syndrome(restarted.symbols).any(axis=1))
