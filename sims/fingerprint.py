@@ -1,9 +1,11 @@
 """Hashes that tell settings apart, users' own decoders and channels included."""
 
+import dis
 import hashlib
 import json
 import sys
 import sysconfig
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -11,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-_DEEPEST = 12
+_DEEPEST = 60
 _OWN_PACKAGES = ("nbdecode", "channels", "sims")
 _LIBRARY_FOLDERS = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
 def digest(*parts: Any) -> str:
     """Hash values. The leading letter keeps a spreadsheet from reading the hash as a number."""
-    text = json.dumps(_describe(parts, ()), sort_keys=True)
+    text = json.dumps(_describe(parts, {}, 0), sort_keys=True)
     return "h" + hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
@@ -32,33 +34,31 @@ def is_plain(value: Any) -> bool:
     return value is None or isinstance(value, str | int | float | np.number | np.bool_)
 
 
-def _describe(value: Any, parents: tuple[int, ...]) -> Any:
+def _describe(value: Any, seen: dict[int, Any], depth: int) -> Any:
     """Reduce a value to JSON: an object to its class and attributes, a function to its code."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if is_plain(value):
-        plain = value.item() if isinstance(value, np.generic) else value
-        return int(plain) if isinstance(plain, float) and plain.is_integer() else _json(plain)
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(value, bytes | complex | range):
+        return repr(value)
     if isinstance(value, np.ndarray) and value.dtype != object:
         return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
-    if id(value) in parents or len(parents) > _DEEPEST:
+    if id(value) in seen or depth > _DEEPEST:
         return type(value).__qualname__
-    describe = partial(_describe, parents=(*parents, id(value)))
+    describe = partial(_describe, seen=seen, depth=depth + 1)
     if isinstance(value, dict):
         return {str(describe(name)): describe(item) for name, item in value.items()}
     if isinstance(value, set | frozenset):
         return sorted(str(describe(item)) for item in value)
     if isinstance(value, list | tuple | np.ndarray):
         return [describe(item) for item in value]
+    seen[id(value)] = value  # held, so that no other object gets its id
     return describe(_parts(value))
-
-
-def _json(value: Any) -> Any:
-    return repr(value) if isinstance(value, complex) else value
 
 
 def _parts(value: Any) -> Any:
     """Return what defines an object, one level down."""
-    if isinstance(value, bytes | complex | range):
-        return repr(value)
     if isinstance(value, ModuleType):
         return value.__name__
     if isinstance(value, type | FunctionType):
@@ -76,6 +76,9 @@ def _parts(value: Any) -> Any:
         return value.digest
     if is_dataclass(value) and is_built_in(value):
         return [type(value), {field.name: getattr(value, field.name) for field in fields(value)}]
+    if is_built_in(value):
+        public = {name: item for name, item in vars(value).items() if not name.startswith("_")}
+        return [type(value), public]
     slots = {name: getattr(value, name, None) for name in getattr(value, "__slots__", ())}
     return [type(value), slots | getattr(value, "__dict__", {})]
 
@@ -97,11 +100,15 @@ def _definition(value: Any) -> list[Any]:
             if isinstance(member, FunctionType) or not name.startswith(("__", "_abc"))
         }
         return [value.__name__, value.__bases__, members]
-    used = {name: value.__globals__.get(name) for name in _names(value.__code__)}
-    cells = [cell.cell_contents for cell in value.__closure__ or ()]
+    used = {name: value.__globals__.get(name) for name in sorted(_global_names(value.__code__))}
+    cells = []
+    for cell in value.__closure__ or ():
+        with suppress(ValueError):  # a variable that is not yet assigned
+            cells.append(cell.cell_contents)
     return [value.__code__, value.__defaults__, value.__kwdefaults__, used, cells]
 
 
-def _names(code: CodeType) -> set[str]:
+def _global_names(code: CodeType) -> set[str]:
+    loaded = {each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL"}
     nested = [each for each in code.co_consts if isinstance(each, CodeType)]
-    return set(code.co_names).union(*map(_names, nested))
+    return loaded.union(*map(_global_names, nested))

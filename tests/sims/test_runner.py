@@ -118,6 +118,22 @@ def test_an_own_decoder_is_keyed_by_its_code_and_its_settings():
     assert len({key(body), key("x.argmin(2)"), key(body, scale=2), key(body, constant=2)}) == 4
 
 
+def test_a_key_follows_helper_functions_and_ignores_unrelated_variables():
+    def key(factor, unrelated):
+        names = {"BP": BP, "symbols": unrelated, "__name__": "__main__"}
+        exec(
+            f"def inner(x): return {factor} * x\n"
+            "def outer(x): return inner(x)\n"
+            "class Mine:\n"
+            " def __init__(self, code): self.bp = BP(code)\n"
+            " def decode(self, x): return self.bp.decode(outer(x)).symbols",
+            names,
+        )
+        return run(decoders=names["Mine"], ebn0=2, max_frames=1)[0].key
+
+    assert key(1, "a") == key(1, "b") != key(2, "a")
+
+
 def test_seeds_add_up_and_none_counts_twice(tmp_path):
     files = [tmp_path / name for name in ("a.csv", "b.csv", "c.csv")]
     settings = {"decoders": "bp", "ebn0": 1, "errors": 10**6}
