@@ -160,7 +160,7 @@ class LiveTable(PlainLines):
 
     def _gauge(self, share: float) -> str:
         full, empty = "━·" if self._live.console.encoding.startswith("utf") else "#."
-        return (full * int(8 * share)).ljust(8, empty) + super()._gauge(share).rjust(5)
+        return (full * int(7 * share)).ljust(7, empty) + super()._gauge(share).rjust(4)
 
 
 def _title(sweep: Sweep) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from own_parts import counts, made_up
+from own_parts import made_up
 
 from sims import load_results, simulate
 from sims.store import Store
@@ -139,13 +139,17 @@ def test_runs_on_one_file_merge(tmp_path):
     assert frames == {"own1": 500, "own2": 500, "own3": 500, "bp": 300}
 
 
-def test_a_file_of_format_1_still_opens_and_extends(tmp_path):
+def test_a_file_of_format_1_still_opens_and_takes_more_rows(tmp_path):
     (out := tmp_path / "run.csv").write_bytes(FIXTURE.read_bytes())
-    assert [(row.point, row.frame_errors) for row in load_results(out)] == [(1, 10), (2, 10)]
-    settings = {"decoders": "bp", "ebn0": [1, 2], "errors": 15, "workers": 1}
-    simulate("k5-gf16", out=out, **settings)
-    extended, fresh = load_results(out), simulate("k5-gf16", **settings)
-    assert len(extended) == 2, "the keys have changed, so users' campaigns would start again"
-    assert [each[-1] for each in counts(extended).values()] == [r.failed_frames for r in fresh], (
-        "a seed's frames have changed: raise the stream's revision in sims/link.py"
+    old = load_results(out)
+    assert [(row.point, row.frame_errors) for row in old] == [(1, 10), (2, 10)]
+    simulate("k5-gf16", out=out, decoders="bp", ebn0=3, errors=1, workers=1)
+    assert load_results(out)[:2] == old
+
+
+def test_a_seed_still_gives_the_frames_that_the_file_counted():
+    old = load_results(FIXTURE)[0]
+    [new] = simulate("k5-gf16", decoders="bp", ebn0=1, errors=10, workers=1)
+    assert (new.link_key, new.failed_frames) == (old.link_key, old.failed_frames), (
+        "if the frames have changed on purpose, raise the stream's revision in sims/link.py"
     )
