@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from sims.cli import code, data, explain, plot, simulate, validate
+from sims.cli import benchmark, code, data, explain, plot, simulate, validate
 from sims.text import printable
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command()(data.encode)
 app.command()(data.decode)
 app.command()(explain.explain)
 app.command()(validate.validate)
+app.command()(benchmark.benchmark)
 
 
 def main() -> None:

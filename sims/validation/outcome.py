@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
+from sims.markdown import markdown_table
+
 SIGNIFICANCE = 1e-3
 """A correct implementation fails a statistical comparison for one seed in a thousand."""
 
@@ -22,14 +24,9 @@ class Outcome:
     rows: Sequence[Sequence[str]] = ()
 
     def markdown(self) -> str:
-        """Return the verdict and the table, aligned so that they read well in a terminal too."""
-        lines = [f"{self.verdict}: {self.title}. {self.reason}."]
-        if self.rows:
-            widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
-            rule = ["-" * width for width in widths]
-            table = [map(str.ljust, row, widths) for row in (self.header, rule, *self.rows)]
-            lines += ["", *(f"| {' | '.join(cells)} |" for cells in table)]
-        return "\n".join(lines)
+        """Return the verdict and the table."""
+        line = f"{self.verdict}: {self.title}. {self.reason}."
+        return f"{line}\n\n{markdown_table(self.header, self.rows)}" if self.rows else line
 
 
 def verdict(passed: object) -> Literal["pass", "FAIL"]:

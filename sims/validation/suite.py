@@ -1,9 +1,9 @@
 """All the comparisons, in turn."""
 
-import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from sims.peer import check_program
 from sims.validation.erasure import compare_erasure
 from sims.validation.outcome import Outcome
 from sims.validation.peer import TITLE, compare_speed
@@ -16,8 +16,7 @@ def run_comparisons(
 ) -> Iterator[Outcome]:
     """Yield each outcome as soon as it is known. Bad arguments are refused before the first."""
     references = None if data is None else read_references(data)
-    if peer is not None and not (peer.is_file() and os.access(peer, os.X_OK)):
-        raise FileNotFoundError(f"--peer must name a program, and {str(peer)!r} is none")
+    check_program(peer)
     yield compare_uncoded(quick, seed)
     yield compare_erasure(quick, seed)
     if references is None:

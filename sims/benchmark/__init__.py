@@ -1,0 +1,1 @@
+"""Measurements of speed. `nbdecode benchmark` runs them."""

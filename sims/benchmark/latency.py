@@ -1,0 +1,51 @@
+"""How long the user waits: for one frame, for the command, and for the first result."""
+
+import subprocess
+import sys
+from functools import partial
+from typing import Any
+
+from nbdecode import BP, Code, Decoder, LoopTower
+from sims.benchmark.setting import Setting, median_seconds, noisy_llrs
+from sims.markdown import markdown_table
+
+_FIRST_FRAME = (
+    "import nbdecode, numpy; code = nbdecode.Code.load('beidou-b2a-96-48'); "
+    "nbdecode.{}(code).decode_bits(numpy.ones(576))"
+)
+_PROGRAMS = {
+    "import numpy": ["import numpy"],
+    "nbdecode --help": ["from sims.cli import main; main()", "--help"],
+    "first frame, BP": [_FIRST_FRAME.format("BP")],
+    "first frame, LoopTower": [_FIRST_FRAME.format("LoopTower")],
+}
+
+
+def single_frames(setting: Setting) -> str:
+    code = Code.load("beidou-b2a-96-48")
+    llrs, rows = noisy_llrs(code, 2.0, 1000), []
+    for decoder in (BP(code), LoopTower(code)):
+        jobs: Any = [partial(_one_by_one, decoder, llrs), partial(decoder.decode_bits, llrs)]
+        alone, batch = (1e6 * s / len(llrs) for s in median_seconds(jobs, setting.frames(20)))
+        rows.append(
+            [type(decoder).__name__, f"{alone:.0f}", f"{batch:.0f}", f"{alone / batch:.1f}"]
+        )
+    return markdown_table(["decoder", "µs for one frame", "in a batch", "ratio"], rows)
+
+
+def _one_by_one(decoder: Decoder, llrs: Any) -> None:
+    for frame in llrs:
+        decoder.decode_bits(frame)
+
+
+def start_up(setting: Setting) -> str:
+    jobs: Any = [
+        partial(subprocess.run, [sys.executable, "-c", *program], capture_output=True, check=True)
+        for program in _PROGRAMS.values()
+    ]
+    seconds = median_seconds(jobs, setting.frames(9))
+    rows = [
+        [name, f"{spent:.2f}", f"{spent / seconds[0]:.1f}"]
+        for name, spent in zip(_PROGRAMS, seconds, strict=True)
+    ]
+    return markdown_table(["a new process", "seconds", "over import numpy"], rows)

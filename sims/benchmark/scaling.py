@@ -1,0 +1,42 @@
+"""Time per edge and iteration, against the size of the field and the length of the code."""
+
+import math
+from functools import partial
+from typing import Any
+
+from nbdecode import BP, Code
+from nbdecode.codes import peg_code
+from sims.benchmark.setting import Setting, median_seconds, noisy_llrs
+from sims.markdown import markdown_table
+
+_ITERATIONS = 10
+_VALUES = 400_000  # frames × n × q in one timing
+
+
+def by_field(setting: Setting) -> str:
+    codes = [peg_code(96, 48, 1 << bits) for bits in range(1, 13)]
+    rows = [
+        [str(code.q), f"{cost:.0f}", f"{cost / (code.q * math.log2(code.q)):.3f}"]
+        for code, cost in zip(codes, _nanoseconds(codes, setting), strict=True)
+    ]
+    return markdown_table(["q", "ns per edge and iteration", "over q·log2 q"], rows)
+
+
+def by_length(setting: Setting) -> str:
+    codes = [peg_code(n, n // 2, 64) for n in (96, 960)]
+    short, long = _nanoseconds(codes, setting)
+    header = ["ns per edge and iteration, 96 symbols", "960 symbols", "ratio"]
+    return markdown_table(header, [[f"{short:.0f}", f"{long:.0f}", f"{long / short:.2f}"]])
+
+
+def _nanoseconds(codes: list[Code], setting: Setting) -> list[float]:
+    """Time a fixed number of iterations, on frames too noisy to decode."""
+    jobs: list[Any] = []
+    updates = []
+    for code in codes:
+        frames = max(1, _VALUES // (code.n * max(code.q, 64)))
+        decoder = BP(code, iterations=_ITERATIONS, early_stop=False)
+        jobs.append(partial(decoder.decode_bits, noisy_llrs(code, -1.0, frames)))
+        updates.append(frames * _ITERATIONS * len(code.columns))
+    seconds = median_seconds(jobs, setting.frames(100))
+    return [1e9 * spent / count for spent, count in zip(seconds, updates, strict=True)]

@@ -1,0 +1,30 @@
+"""The parts of the benchmark, by name."""
+
+from collections.abc import Callable, Iterator
+
+from nbdecode.kernels.vectors import REGISTER_BYTES
+from sims.benchmark import gains, latency, scaling, throughput
+from sims.benchmark.setting import Setting
+from sims.peer import check_program
+
+_PARTS: dict[str, list[Callable[[Setting], str]]] = {
+    "throughput": [throughput.against_peer, throughput.two_workers],
+    "scaling": [scaling.by_field, scaling.by_length],
+    "latency": [latency.single_frames, latency.start_up],
+    "tower": [gains.tower_in_the_waterfall, gains.tower_in_the_tail],
+    "precision": [gains.precisions],
+}
+
+
+def run_parts(names: list[str], setting: Setting) -> Iterator[str]:
+    """Yield each table as soon as it is measured. Bad arguments are refused before the first."""
+    if unknown := [name for name in names if name not in _PARTS]:
+        raise ValueError(f"the benchmark has no part {unknown[0]!r}: use {', '.join(_PARTS)}")
+    check_program(setting.peer)
+    if setting.data is not None and not (setting.data / "matrices").is_dir():
+        raise FileNotFoundError(f"--data must hold a folder matrices, and {setting.data} has none")
+    yield f"The kernels use vectors of {8 * REGISTER_BYTES} bits."
+    for name in names:
+        yield f"## {name}"
+        for measure in _PARTS[name]:
+            yield measure(setting)
