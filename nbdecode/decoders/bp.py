@@ -60,8 +60,7 @@ class BP(SumProductDecoder):
         """
         frames, single = as_frames(log_likelihoods, (self.code.n, self.code.q), "log_likelihoods")
         targets = as_syndromes(syndromes, self.code, len(frames))
-        beliefs = self._new_beliefs(len(frames), True)
-        self._run(self._convert(frames), targets, True, beliefs)
+        beliefs: Any = self._decode_once(self._convert(frames), targets, True, True).posteriors
         return beliefs[0] if single else beliefs
 
     def _decode_evidence(
@@ -73,14 +72,18 @@ class BP(SumProductDecoder):
         return result
 
     def _decode_once(
-        self, evidence: NDArray[Any], syndromes: NDArray[np.int32], posteriors: bool
+        self,
+        evidence: NDArray[Any],
+        syndromes: NDArray[np.int32],
+        posteriors: bool,
+        averaged: bool = False,
     ) -> DecodeResult:
-        beliefs = self._new_beliefs(len(evidence), posteriors)
-        words, valid, iterations = self._run(evidence, syndromes, False, beliefs)
+        frames = len(evidence)
+        words, valid = np.empty((frames, self.code.n), np.int32), np.empty(frames, bool)
+        iterations, beliefs = np.empty(frames, np.int32), self._new_beliefs(frames, posteriors)
+        options = bp.Options(
+            self.iterations, self.schedule == "flooding", self.early_stop, averaged
+        )
+        batch = bp.Batch(evidence, syndromes, words, valid, iterations, beliefs)
+        bp.decode(self._layout, self._graph, options, batch)
         return DecodeResult(words, valid, iterations, beliefs if posteriors else None)
-
-    def _run(
-        self, evidence: NDArray[Any], syndromes: NDArray[Any], averaged: bool, beliefs: NDArray[Any]
-    ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-        options = self.iterations, self.schedule == "flooding", self.early_stop, averaged
-        return bp.decode(self._layout, self._graph, evidence, syndromes, *options, beliefs)

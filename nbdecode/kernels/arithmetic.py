@@ -2,7 +2,7 @@
 
 from nbdecode.kernels.jit import inline
 from nbdecode.kernels.lanes import first_lane_at_least
-from nbdecode.kernels.messages import Message, Messages
+from nbdecode.kernels.messages import BLOCK, Message, Messages
 from nbdecode.kernels.vectors import lane_sum, larger, largest_lane
 
 
@@ -16,6 +16,12 @@ def fill(target: Message, value: float) -> None:
 def copy(target: Message, source: Message) -> None:
     for row in range(target.rows):
         target[row] = source[row]
+
+
+@inline
+def draft(spare: Message, target: Message) -> Message:
+    """Choose where to work on what `target` will get: in registers if it fits, else in place."""
+    return spare if spare.rows <= BLOCK else target
 
 
 @inline

@@ -1,55 +1,64 @@
 """Belief propagation on a batch of frames."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nbdecode.kernels.graph import Graph
-from nbdecode.kernels.jit import kernel
+from nbdecode.kernels.jit import kernel, piece
 from nbdecode.kernels.lanes import flush_denormals, restore_denormals
 from nbdecode.kernels.layout import Layout
-from nbdecode.kernels.messages import allocate
-from nbdecode.kernels.state import add_beliefs, clear, export_beliefs, export_word, new_state
+from nbdecode.kernels.messages import Messages, allocate
+from nbdecode.kernels.state import State, add_beliefs, clear, export_beliefs, export_word, new_state
 from nbdecode.kernels.sum_product import finish_word, reached_codeword, start_frame, sweep
 
 
-@kernel
-def decode(
-    layout: Layout,
-    graph: Graph,
-    evidence: NDArray[Any],
-    syndromes: NDArray[np.int32],
-    limit: int,
-    flooding: bool,
-    early_stop: bool,
-    averaged: bool,
-    beliefs: NDArray[Any],
-) -> tuple[NDArray[np.int32], NDArray[np.bool_], NDArray[np.int32]]:
-    """Return each frame's word, validity and iterations.
+class Options(NamedTuple):
+    iterations: int
+    flooding: bool
+    early_stop: bool
+    averaged: bool  # give the mean of the beliefs over the iterations, not the last
 
-    Unless it is empty, `beliefs` receives the last beliefs, or their mean if `averaged`.
-    """
-    frames, n = evidence.shape[:2]
-    words = np.empty((frames, n), np.int32)
-    valid, iterations = np.empty(frames, np.bool_), np.empty(frames, np.int32)
-    state, sums = new_state(layout, graph, flooding), allocate(layout, beliefs.shape[1])
+
+class Batch(NamedTuple):
+    """The first two are given, and the others filled in. `beliefs` may be empty."""
+
+    evidence: NDArray[Any]
+    syndromes: NDArray[np.int32]
+    words: NDArray[np.int32]
+    valid: NDArray[np.bool_]
+    iterations: NDArray[np.int32]
+    beliefs: NDArray[Any]
+
+
+@kernel
+def decode(layout: Layout, graph: Graph, options: Options, batch: Batch) -> None:
+    state = new_state(layout, graph, options.flooding)
+    sums = allocate(layout, batch.beliefs.shape[1])
     mode = flush_denormals()
-    for frame in range(frames):
-        start_frame(graph, state, evidence[frame], syndromes[frame])
-        clear(sums, beliefs.shape[1])
-        for iteration in range(1, limit + 1):
+    _decode_frames(graph, state, options, batch, sums)
+    restore_denormals(mode)
+
+
+@piece
+def _decode_frames(
+    graph: Graph, state: State, options: Options, batch: Batch, sums: Messages
+) -> None:
+    for frame in range(len(batch.words)):
+        start_frame(graph, state, batch.evidence[frame], batch.syndromes[frame])
+        clear(sums, batch.beliefs.shape[1])
+        for iteration in range(1, options.iterations + 1):
             sweep(graph, state)
-            valid[frame], iterations[frame] = reached_codeword(graph, state), iteration
-            last = iteration == limit or (early_stop and valid[frame])
-            if beliefs.size and (last or averaged):
+            valid = reached_codeword(graph, state)
+            last = iteration == options.iterations or (options.early_stop and valid)
+            if batch.beliefs.size and (last or options.averaged):
                 add_beliefs(sums, graph, state)
             if last:
+                batch.valid[frame], batch.iterations[frame] = valid, iteration
                 break
-        if not valid[frame]:
+        if not batch.valid[frame]:
             finish_word(graph, state)
-        export_word(words[frame], graph, state.word, layout)
-        if beliefs.size:
-            export_beliefs(beliefs[frame], graph, sums)
-    restore_denormals(mode)
-    return words, valid, iterations
+        export_word(batch.words[frame], graph, state.word, sums)
+        if batch.beliefs.size:
+            export_beliefs(batch.beliefs[frame], graph, sums)

@@ -4,7 +4,7 @@ A check tells each symbol the distribution of its syndrome minus the other terms
 is a convolution: a product of Walsh-Hadamard spectra over GF(2^p), done directly over GF(p).
 """
 
-from nbdecode.kernels.arithmetic import at_least, copy
+from nbdecode.kernels.arithmetic import at_least, copy, draft
 from nbdecode.kernels.graph import Graph
 from nbdecode.kernels.jit import inline
 from nbdecode.kernels.messages import scratch
@@ -35,9 +35,10 @@ def update_check(graph: Graph, state: State, first: int, degree: int, syndrome: 
 @inline
 def gather_terms(graph: Graph, state: State, first: int, degree: int) -> None:
     """Put the distribution of each edge's h·x in `state.terms`."""
-    incoming = scratch(state.terms)
+    spare = scratch(state.terms)
     for position in range(degree):
         edge, term = first + position, state.terms[position]
+        incoming = draft(spare, term)
         towards_check(incoming, graph, state, edge)
         copy(term, incoming)
         if graph.coefficients[edge] != 1:
@@ -47,9 +48,10 @@ def gather_terms(graph: Graph, state: State, first: int, degree: int) -> None:
 @inline
 def _subtract_earlier(state: State, degree: int, syndrome: int) -> None:
     """Turn the terms into spectra. For each, keep the syndrome less the terms before it."""
-    running, spectrum = scratch(state.terms), scratch(state.terms)
+    running, spare = scratch(state.terms), scratch(state.terms)
     constant_term(running, syndrome)
     for position in range(degree):
+        spectrum = draft(spare, state.terms[position])
         copy(spectrum, state.terms[position])
         transform(spectrum)
         normalise_term(spectrum)

@@ -29,7 +29,7 @@ class Graph(NamedTuple):
     scale_routes: NDArray[Any]  # (n, 2): the same for a scale
     routes: NDArray[Any]
     exp: NDArray[Any]
-    log: NDArray[Any]
+    log: NDArray[Any]  # log[0] points into zeros at the end of `exp`
     widest_check: int
 
 
@@ -80,17 +80,16 @@ def _symbol_rings(n: int, columns: NDArray[Any]) -> tuple[NDArray[Any], NDArray[
 
 
 @inline
-def times(graph: Graph, edge: int, value: int) -> int:
+def times(graph: Graph, edge: int, value: Any) -> Any:
     """Multiply a field element by the edge's coefficient."""
-    product = graph.exp[graph.log[graph.coefficients[edge]] + graph.log[max(value, 1)]]
-    return np.int64(product) if value else 0  # type: ignore[return-value]
+    return np.int64(graph.exp[graph.log[graph.coefficients[edge]] + graph.log[np.uint32(value)]])
 
 
 @inline
-def unscaled(layout: Any, graph: Graph, symbol: int, value: int) -> int:
+def unscaled(layout: Any, graph: Graph, symbol: int, value: int) -> Any:
     """Turn the value that the kernels hold for a symbol into the code's own."""
-    exponent = graph.log[max(value, 1)] + (layout.q - 1) - graph.log[graph.scales[symbol]]
-    return np.int64(graph.exp[exponent]) if value else 0  # type: ignore[return-value]
+    exponent = graph.log[np.uint32(value)] + (layout.q - 1) - graph.log[graph.scales[symbol]]
+    return np.int64(graph.exp[np.uint32(exponent)])
 
 
 @inline

@@ -32,6 +32,8 @@ from nbdecode.kernels.vectors import splat
 Message = Any  # these two annotate kernels
 Messages = Any
 
+BLOCK = 16  # rows that the compiler can keep in registers
+
 _ALIGNMENT = 64  # a vector that straddles two cache lines costs double
 _SIZES = ("q", "bits", "rows", "width")
 _LEVELS = ("one", "floor", "weakest")

@@ -29,12 +29,12 @@ def divided(target: Message, source: Message, graph: Graph, routes: Any) -> None
 
 @inline
 def _follow(target: Message, source: Message, graph: Graph, route: int) -> None:
-    moved = scratch(target)
     if target.bits:
-        permute(moved, source, graph, route)
-    else:
-        for value in range(target.q):
-            moved[value] = source[graph.routes[route, value]]
+        permute(target, source, graph, route)
+        return
+    moved = scratch(target)
+    for value in range(target.q):
+        moved[value] = source[graph.routes[route, value]]
     copy(target, moved)
 
 

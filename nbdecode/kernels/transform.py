@@ -1,11 +1,14 @@
-"""The two moves of a check over GF(2^p): multiply by a coefficient, and Walsh-Hadamard."""
+"""The two moves of a check over GF(2^p): multiply by a coefficient, and Walsh-Hadamard.
+
+Both do their first stages a block of rows at a time, which then stays in registers.
+"""
 
 import numpy as np
 
 from nbdecode.kernels.graph import Graph
 from nbdecode.kernels.jit import inline
 from nbdecode.kernels.lanes import lane_numbers, load_lanes, shuffle, where_bit
-from nbdecode.kernels.messages import Message
+from nbdecode.kernels.messages import BLOCK, Message, scratch
 from nbdecode.kernels.routes import FIRST_SHIFTS, LAST_SHIFTS, SOURCES
 from nbdecode.kernels.vectors import Vector, lane_butterflies
 
@@ -15,28 +18,29 @@ def transform(message: Message) -> None:
     """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q."""
     if not message.bits:  # prime fields convolve directly
         return
-    for row in range(message.rows):
-        message[row] = lane_butterflies(message[row])
-    # Written out, the first stages unroll, and a message up to GF(256) stays in registers.
-    _row_butterflies(message, 1)
-    _row_butterflies(message, 4)
+    size = min(message.rows, BLOCK)
+    for start in range(0, message.rows, size):
+        for row in range(size):
+            message[start + row] = lane_butterflies(message[start + row])
+        _row_butterflies(message, start, size, 1)
+        _row_butterflies(message, start, size, 4)
     for bit in range(4, message.bits, 2):
-        _row_butterflies(message, 1 << bit)
+        _row_butterflies(message, 0, message.rows, 1 << bit)
 
 
 @inline
-def _row_butterflies(message: Message, step: int) -> None:
-    """Do the two stages that pair rows `step` and 2·`step` apart, as far as they exist."""
-    if 4 * step <= message.rows:
-        for group in range(message.rows // 4):
-            row = _first_of_four(group, step)
+def _row_butterflies(message: Message, start: int, size: int, step: int) -> None:
+    """Do the two stages that pair rows `step` and 2·`step` apart, as far as `size` has them."""
+    if 4 * step <= size:
+        for group in range(size // 4):
+            row = start + _first_of_four(group, step)
             a, b = message[row], message[row + step]
             c, d = message[row + 2 * step], message[row + 3 * step]
             a, b, c, d = a + b, a - b, c + d, c - d
             message[row], message[row + step] = a + c, b + d
             message[row + 2 * step], message[row + 3 * step] = a - c, b - d
-    elif 2 * step == message.rows:
-        for row in range(step):
+    elif 2 * step == size:
+        for row in range(start, start + step):
             a, b = message[row], message[row + step]
             message[row], message[row + step] = a + b, a - b
 
@@ -44,40 +48,42 @@ def _row_butterflies(message: Message, step: int) -> None:
 @inline
 def permute(target: Message, source: Message, graph: Graph, route: int) -> None:
     """Copy a message while multiplying its symbol by a field element, as `routes` planned."""
-    like, start = source[0], np.int64(route) * (2 * source.width + 3 * source.rows)
-    exchanges = load_lanes(graph.routes, start, like)
-    order = load_lanes(graph.routes, start + source.width, like)
+    like, place = source[0], np.int64(route) * (2 * source.width + 3 * source.rows)
+    exchanges = load_lanes(graph.routes, place, like)
+    order = load_lanes(graph.routes, place + source.width, like)
     if source.rows == 1:
         target[0] = shuffle(source[0], order)
         return
-    for row in range(source.rows):
-        shifted = lane_numbers(like) ^ _planned(graph, route, source, FIRST_SHIFTS, row)
-        target[row] = shuffle(source[_planned(graph, route, source, SOURCES, row)], shifted)
-    _exchange_rows(target, exchanges, 1)
-    _exchange_rows(target, exchanges, 4)
+    moved, size = scratch(source), min(source.rows, BLOCK)
+    for start in range(0, source.rows, size):
+        for row in range(start, start + size):
+            shifted = lane_numbers(like) ^ _planned(graph, route, source, FIRST_SHIFTS, row)
+            moved[row] = shuffle(source[_planned(graph, route, source, SOURCES, row)], shifted)
+        _exchange_rows(moved, exchanges, start, size, 1)
+        _exchange_rows(moved, exchanges, start, size, 4)
     for bit in range(4, source.bits, 2):
-        _exchange_rows(target, exchanges, 1 << bit)
+        _exchange_rows(moved, exchanges, 0, source.rows, 1 << bit)
     for row in range(source.rows):
-        target[row] = shuffle(target[row], order ^ _planned(graph, route, source, LAST_SHIFTS, row))
+        target[row] = shuffle(moved[row], order ^ _planned(graph, route, source, LAST_SHIFTS, row))
 
 
 @inline
 def _planned(graph: Graph, route: int, like: Message, part: int, row: int) -> int:
-    return graph.routes[route, np.uint32(2 * like.width + part * like.rows + row)]
+    return graph.routes[route, np.uint64(2 * like.width + part * like.rows + row)]
 
 
 @inline
-def _exchange_rows(message: Message, flags: Vector, step: int) -> None:
+def _exchange_rows(message: Message, flags: Vector, start: int, size: int, step: int) -> None:
     """In the flagged lanes, swap the rows that are `step` apart, then those 2·`step` apart."""
-    if 4 * step <= message.rows:
-        for group in range(message.rows // 4):
-            row = _first_of_four(group, step)
+    if 4 * step <= size:
+        for group in range(size // 4):
+            row = start + _first_of_four(group, step)
             a, b = _swapped(message[row], message[row + step], flags, step)
             c, d = _swapped(message[row + 2 * step], message[row + 3 * step], flags, step)
             message[row], message[row + 2 * step] = _swapped(a, c, flags, 2 * step)
             message[row + step], message[row + 3 * step] = _swapped(b, d, flags, 2 * step)
-    elif 2 * step == message.rows:
-        for row in range(step):
+    elif 2 * step == size:
+        for row in range(start, start + step):
             a, b = message[row], message[row + step]
             message[row], message[row + step] = _swapped(a, b, flags, step)
 
