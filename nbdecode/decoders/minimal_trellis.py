@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nbdecode.codes.field import Field, Integers
 from nbdecode.codes.linear import row_reduce
@@ -65,7 +66,7 @@ def build_trellis(field: Field, rows: Integers, coset_rows: Integers) -> Trellis
     )
 
 
-def _state_of_branch(q: int, in_state: Integers) -> Integers:
+def _state_of_branch(q: int, in_state: NDArray[np.bool_]) -> Integers:
     """Number each branch's state: its digits without that of a row which starts or ends here."""
     shape = np.where(in_state, q, 1)
     states = np.arange(shape.prod(), dtype=np.int32).reshape(shape)
@@ -110,7 +111,7 @@ def _orders(code: Code) -> Iterator[Integers]:
         yield np.array(order + np.flatnonzero(~pattern.any(axis=0)).tolist(), np.int32)
 
 
-def _covered(rows: Integers) -> Integers:
+def _covered(rows: Integers) -> NDArray[np.bool_]:
     """Whether each symbol lies between each row's first and last non-zero."""
     from_left, from_right = (np.cumsum(side != 0, axis=1) > 0 for side in (rows, rows[:, ::-1]))
     return from_left & from_right[:, ::-1]

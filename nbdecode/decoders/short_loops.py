@@ -47,7 +47,7 @@ def short_loops(code: Code, cycles_per_symbol: int, thetas_per_symbol: int) -> L
         starts=np.cumsum([0, *map(len, walks)], dtype=np.int32),
         steps=np.array(passed, np.int32),
         cycles=len(cycles),
-        thetas=np.array([[walk_of[s] for s in theta] for theta in thetas], np.int32).reshape(-1, 3),
+        thetas=np.array([[walk_of[s] for s in theta] for theta in thetas], np.int64).reshape(-1, 3),
         tips=np.array(tips, np.int32).reshape(-1, 2, 2),
         longest=listed.longest,
     )
@@ -63,7 +63,8 @@ def _thetas(code: Code, cycles: list[Walk], budget: int) -> list[tuple[Strand, .
     for arc in islice(arcs, _MOST_ARCS):
         between[arc.start[0], arc.end[0]][arc] = _nodes(code, arc)
 
-    found, most = [], max(lengths) + 1
+    found: list[tuple[Strand, ...]] = []
+    most = max(lengths) + 1
     for nodes in between.values():
         shortest = sorted(nodes, key=lambda arc: len(arc.corners))[:_ARCS_PER_PAIR]
         for theta in combinations(shortest, 3):

@@ -156,7 +156,8 @@ class BPGauge:
         edge = self.graph.edges_at[end[0]][end[1]]
         ends = self.graph.ends[edge]
         if edge not in self._excited:
-            self._excited[edge] = excited_rows(*(self.ground[e] for e in ends), basis=self.basis)
+            forward, backward = (self.ground[each] for each in ends)
+            self._excited[edge] = excited_rows(forward, backward, self.basis)
         return self._excited[edge][ends.index(end)]
 
     def matrices(self) -> dict[Edge, Array]:

@@ -95,8 +95,8 @@ def _solutions(graph: ForneyGraph, starts: Vectors) -> Iterator[BPGauge]:
     if all(len(edges) == 2 for edges in graph.edges_at.values()):
         with np.errstate(all="ignore"):
             gauge = _accepted(graph, newton(graph, cycle_eigenvectors(graph), 2))
-        if gauge:
-            yield gauge
+        if gauge or not graph.nonnegative:  # with signs, a cycle may have no gauge to search for
+            yield from filter(None, [gauge])
             return
     is_tree = len(graph.sizes) < len(graph.factors)
     for index in range(1 if is_tree else STARTS):

@@ -88,7 +88,7 @@ class Tower:
         graph = self._root.graph
         if self.gauge is None:
             return graph.marginal(edge)
-        weights = self._weights[graph.known(edge)] * self._phase
+        weights: Array = self._weights[graph.known(edge)] * self._phase
         if self._is_real:
             weights = weights.real
         if graph.nonnegative:

@@ -44,7 +44,7 @@ class Gauge(NamedTuple):
 def new_gauge(layout: Layout, palette: Layout, graph: Graph) -> Gauge:
     edges = len(graph.symbols)
     return Gauge(
-        new_feedback(layout, palette, graph, np.int64(1)),
+        new_feedback(layout, palette, graph, 1),
         allocate(palette, len(graph.first_edge)),
         allocate(palette, edges),
         allocate(palette, edges),
@@ -76,7 +76,7 @@ def fix_gauge(graph: Graph, state: State, gauge: Gauge) -> None:
 
 @piece
 def spectrum_without(
-    rest: Message, graph: Graph, state: State, gauge: Gauge, check: int, skipped: tuple[int, ...]
+    rest: Message, graph: Graph, state: State, gauge: Gauge, check: int, skipped: tuple[Any, ...]
 ) -> None:
     """Give the spectrum of a check's syndrome less its terms, but for those on three edges."""
     constant_term(rest, state.syndrome[check])
@@ -107,7 +107,7 @@ def set_pair(
     rest: Message,
     first: int,
     second: int,
-    offset: int,
+    offset: Any,
     weight: float,
 ) -> None:
     """Set one matrix to weight·a(x)·rest(offset + h·x + h'·y)·a'(y), for two edges of a check."""

@@ -34,5 +34,5 @@ def cycle_terms(
     terms = np.empty(len(cycles.starts) - 1)
     for cycle in range(len(terms)):
         steps = cycles.steps[cycles.starts[cycle] : cycles.starts[cycle + 1]]
-        terms[cycle] = solve_cycle(graph, state, feedback, steps, np.int64(_SQUARINGS))
+        terms[cycle] = solve_cycle(graph, state, feedback, steps, _SQUARINGS)
     return terms

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from nbdecode.kernels.corners import Gauge, set_pair, spectrum_without
@@ -50,10 +49,10 @@ def add_theta(
         _close_strand(sums, gauge, at_start, at_end, loops.tips, strands, index)
         first, last = _end_symbols(graph, loops, walk)
         project(sums.matrices, CLOSURE, gauge.roots[last], gauge.roots[first])
-        term = walk_term(sums) if set_suffixes(sums, loops, np.int64(walk)) else 0.0
+        term = walk_term(sums) if set_suffixes(sums, loops, walk) else 0.0
         if abs(term) < NEGLIGIBLE:
             return 0.0
-        add_walk(sums, graph, loops, np.int64(walk))
+        add_walk(sums, graph, loops, walk)
         add_diagonal(sums, last, CLOSURE, PREFIX)
     return term
 

@@ -20,6 +20,7 @@ from sims.text import literal
 
 _LOOPS = 4
 _MOST_SYMBOLS = 250
+_EXCERPT = 100
 _LABELS = 16
 _SURE, _CHECK, _POSITIVE, _NEGATIVE = "#cfcfcf", "#444444", "#0072B2", "#D55E00"
 _DOUBT = LinearSegmentedColormap.from_list("doubt", [_SURE, "#E69F00", "#7a1f00"])
@@ -49,13 +50,13 @@ class _Drawing:
         for (one, other), symbols in parallel.items():
             start, along = self.places[one], self.places[other] - self.places[one]
             across = np.array([-along[1], along[0]])
+            share = 0.3 if np.allclose(start, -along / 2, atol=0.01) else 0.5  # diameters all cross
             for index, symbol in enumerate(symbols):
                 bend = 0.15 * (index - (len(symbols) - 1) / 2)
-                # Off centre, so that the marks of two edges that cross do not coincide.
-                self.places["symbol", symbol] = start + 0.42 * along + bend * across
+                self.places["symbol", symbol] = start + share * along + bend * across
 
     def at(self, symbols: Any) -> Any:
-        return np.reshape([self.places["symbol", symbol] for symbol in symbols], (-1, 2))
+        return [self.places["symbol", symbol] for symbol in symbols]
 
     def lines(self, symbols: Any, checks: Any = None) -> list[Any]:
         return [
@@ -67,23 +68,16 @@ class _Drawing:
 
     def draw_vertices(self, ax: Axes, scale: float) -> None:
         area, corners = scale * self.marker_area, [self.places[check] for check in self.checks]
-        ax.scatter(*np.reshape(corners, (-1, 2)).T, area, _CHECK, "s", zorder=3)
-        ax.scatter(*self.at(self.equalities).T, area, "white", "o", edgecolors=_CHECK, zorder=3)
+        _mark(ax, corners, s=area, c=_CHECK, marker="s")
+        _mark(ax, self.at(self.equalities), s=area, c="white", edgecolors=_CHECK)
         ax.set_aspect("equal")
         ax.set_axis_off()
 
-    def label(self, ax: Axes, symbols: Any, size: int) -> None:
+    def label(self, ax: Axes, symbols: Any, size: int, lift: int) -> None:
         box = {"boxstyle": "round,pad=0.12", "color": "white", "alpha": 0.8}
+        style: Any = {"size": size, "ha": "center", "va": "center", "bbox": box, "zorder": 5}
         for symbol, place in zip(symbols, self.at(symbols), strict=True):
-            ax.annotate(
-                str(symbol),
-                place,
-                (5, 4),
-                textcoords="offset points",
-                size=size,
-                bbox=box,
-                zorder=5,
-            )
+            ax.annotate(str(symbol), place, (0, lift), textcoords="offset points", **style)
 
 
 def draw_diagnosis(diagnosis: Diagnosis) -> Figure:
@@ -108,13 +102,12 @@ def _draw_doubts(ax: Axes, drawing: _Drawing, diagnosis: Diagnosis) -> None:
     symbols, n = sorted(drawing.checks_of, key=diagnosis.doubts.__getitem__), len(diagnosis.doubts)
     doubts = np.repeat(diagnosis.doubts[symbols], [len(drawing.checks_of[s]) for s in symbols])
     edges = LineCollection(drawing.lines(symbols), cmap=_DOUBT, norm=Normalize(0, 1))
-    edges.set(array=doubts, linewidths=0.8 + 3.5 * doubts)
+    edges.set(array=doubts, linewidths=0.6 + min(3.5, 600 / max(1, len(doubts))) * doubts)
     ax.add_collection(edges)
     drawing.draw_vertices(ax, 1.0)
-    ax.scatter(
-        *drawing.at([s for s in symbols if diagnosis.wrong[s]]).T, 28, "black", "x", zorder=4
-    )
-    drawing.label(ax, diagnosis.uncertain[:_LABELS], 8)
+    wrong = [symbol for symbol in symbols if diagnosis.wrong[symbol]]
+    _mark(ax, drawing.at(wrong), s=28, c="black", marker="x")
+    drawing.label(ax, diagnosis.uncertain[:_LABELS], size=8, lift=9)
     part = f"{len(symbols)} of {n} symbols, around the least sure" if len(symbols) < n else ""
     ax.set_title(part or "The Forney graph, with the least sure symbols numbered", size=10)
     ax.figure.colorbar(edges, ax=ax, location="left", shrink=0.6, label="1 − largest mean belief")
@@ -127,8 +120,13 @@ def _draw_loop(ax: Axes, drawing: _Drawing, cycle: tuple[int, ...], term: float)
         shared = set(drawing.checks_of[pair[0]]) & set(drawing.checks_of[pair[1]])
         ax.add_collection(LineCollection(drawing.lines(pair, shared), colors=colour, lw=2.5))
     drawing.draw_vertices(ax, 0.25)
-    drawing.label(ax, cycle, 7)
+    drawing.label(ax, cycle, size=7, lift=0)
     ax.set_title(f"r = {term:+.3g}".replace("-", "−"), color=colour, size=11)
+
+
+def _mark(ax: Axes, places: Any, **style: Any) -> None:
+    xs, ys = np.reshape(places, (-1, 2)).T
+    ax.scatter(xs, ys, zorder=3, **style)
 
 
 def _symbols_to_draw(diagnosis: Diagnosis) -> list[int]:
@@ -143,7 +141,7 @@ def _symbols_to_draw(diagnosis: Diagnosis) -> list[int]:
         zip(code.columns.tolist(), (code.n + code.matrix.rows).tolist(), strict=True)
     )
     nearest = (node for layer in nx.bfs_layers(tanner, set(centres)) for node in layer)
-    return list(islice((node for node in nearest if node < code.n), _MOST_SYMBOLS))
+    return list(islice((node for node in nearest if node < code.n), _EXCERPT))
 
 
 def _layout(network: nx.Graph) -> dict[Any, Any]:
