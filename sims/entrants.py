@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from channels import Received
@@ -11,6 +11,7 @@ from nbdecode import Code, Decoder, DecodeResult
 from sims.adapters import OwnDecoder
 from sims.fingerprint import digest, is_built_in, is_plain
 from sims.specs import DECODERS, check_name, default_options, make_decoder, parse_spec, spec_text
+from sims.stopping import LIMITS
 from sims.stopwatch import cpu_time, wall_time
 
 _NAMES = {class_name: name for name, class_name in DECODERS.items()}
@@ -24,6 +25,7 @@ class Entrant:
         name: as typed.
         options: a description with every option at its effective value; "" for a user's own.
         key: a hash of all that decides the decoder's answers.
+        limits: its own stopping limits, which replace the campaign's.
     """
 
     decoder: Decoder
@@ -32,6 +34,7 @@ class Entrant:
     key: str
     label: str = ""
     family: str = ""
+    limits: dict[str, Any] = field(default_factory=dict)
 
     def decode(self, received: Received) -> DecodeResult:
         """Decode a batch, by the faster way in where the channel gave bit LLRs."""
@@ -72,9 +75,10 @@ def _from_table(table: Mapping[str, Any], code: Code) -> Entrant:
         raise ValueError(f'the decoder entry {texts} needs a key such as decoder = "bp"')
     entrant = _build(texts.pop("decoder"), code)
     for name in texts:
-        check_name("decoder setting", name, ("decoder", "name", "label", "family"))
+        check_name("decoder setting", name, ("decoder", "name", "label", "family", *LIMITS))
+    limits = {name: texts.pop(name) for name in LIMITS if name in texts}
     changes: dict[str, Any] = {name: str(text) for name, text in texts.items()}
-    return replace(entrant, **changes)
+    return replace(entrant, limits=limits, **changes)
 
 
 def _build(entry: Any, code: Code) -> Entrant:

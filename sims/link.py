@@ -96,7 +96,7 @@ class Link:
 
 
 def _block_size(frame: Received) -> int:
-    """Enough frames to keep a decoder's lanes full, and few enough to stay in the cache."""
+    """Enough frames to make the cost of a call negligible, and few enough to stay in the cache."""
     if frame.llrs is not None:
         return max(1, _LLRS_PER_BLOCK // frame.llrs.size)
     return max(1, _LIKELIHOODS_PER_BLOCK // np.size(frame.log_likelihoods))  # type: ignore[arg-type]

@@ -18,7 +18,7 @@ from sims.progress import Progress, make_progress
 from sims.replay import failures_path, keep_failures
 from sims.results import Result
 from sims.schedule import Schedule, Station
-from sims.stopping import StoppingRule, as_count, make_rule
+from sims.stopping import LIMITS, as_count, make_rule
 from sims.store import Store
 from sims.tasks import TaskRunner
 from sims.track import Track
@@ -64,14 +64,13 @@ class Run:
     def __init__(self, campaign: Campaign) -> None:
         self.campaign = campaign
         self.seed = as_count("seed", campaign.seed, low=0, high=2**64 - 1)
-        rule = make_rule(
-            campaign.errors, campaign.max_frames, campaign.max_seconds, campaign.min_fer
-        )
+        self._limits = {name: getattr(campaign, name) for name in LIMITS}
+        make_rule(**self._limits)  # a mistake shows before any code is loaded
         self._figure_options = make_options(campaign.plot)
         _check_outputs(campaign)
         self._store = Store(campaign.out)
         self.sweeps = make_sweeps(campaign)
-        self._stations = [s for place in range(len(self.sweeps)) for s in self._resume(place, rule)]
+        self._stations = [s for place in range(len(self.sweeps)) for s in self._resume(place)]
         self._schedule = Schedule([sweep.bench for sweep in self.sweeps], self._stations, self.seed)
 
     @property
@@ -127,12 +126,13 @@ class Run:
                 next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
             progress.update(executor.workers)
 
-    def _resume(self, place: int, rule: StoppingRule) -> list[Station]:
+    def _resume(self, place: int) -> list[Station]:
         sweep: Sweep = self.sweeps[place]
         stored = {row.identity: row for row in self._store.rows}
         stations = [Station(place, point, []) for point in sweep.points]
         for index, entrant in enumerate(sweep.bench.entrants):
             description, track = sweep.description(entrant), None
+            rule = make_rule(**self._limits | entrant.limits)
             for station in stations:
                 result = Result(point=station.point, seed=self.seed, **description)
                 if result.identity in stored:

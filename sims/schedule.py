@@ -91,7 +91,7 @@ class Schedule:
         if stop - stop % block_size > start:
             stop -= stop % block_size
         ahead = [track.cursor for track in tracks if track.cursor > start]
-        stop = min(stop, group[0].rule.frame_limit, *ahead)
+        stop = min(stop, *(track.rule.frame_limit for track in group), *ahead)
         for track in group:
             track.cursor = stop
         self._under_way += 1
@@ -109,12 +109,12 @@ def _companions(tracks: list[Track], block_size: int) -> list[Track]:
 
 def _task_frames(group: list[Track], workers: int) -> int:
     """As many frames as fit a task's time, growing from few while little is known."""
-    start, rule, result = group[0].cursor, group[0].rule, group[0].result
+    start, result = group[0].cursor, group[0].result
     seconds = max(_SECONDS_PER_TASK, _SECONDS_PER_TASK_AND_WORKER * workers)
-    seconds = min(seconds, _LONGEST_TASK_SECONDS, rule.max_seconds / 4)
+    seconds = min(seconds, _LONGEST_TASK_SECONDS, *(t.rule.max_seconds / 4 for t in group))
     decoding = max(1e-9, sum(track.cost for track in group))
     affordable = seconds / (decoding + result.shared_seconds / max(1, result.frames))
     growing = min(_GROWTH * start, max(start / 8, *(track.frames_wanted for track in group)))
-    fair_share = (rule.frame_limit - start) / workers
+    fair_share = (max(track.rule.frame_limit for track in group) - start) / workers
     worth_a_call = max(_FIRST_FRAMES, _SHORTEST_TASK_SECONDS / max(decoding, 1e-6))
     return max(1, int(min(affordable, max(worth_a_call, min(growing, fair_share)))))

@@ -7,6 +7,7 @@ from typing import Any
 
 from sims.results import Result
 
+LIMITS = ("errors", "max_frames", "max_seconds", "min_fer")
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 2_000_000
 _LARGEST_COUNT = 10**18

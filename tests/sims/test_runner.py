@@ -161,6 +161,12 @@ def test_min_fer_ends_each_curve_at_its_first_point_below(shuffled_workers):
     assert len(curves[0].points) < len(curves[1].points)
 
 
+def test_a_decoder_may_have_its_own_limits(shuffled_workers):
+    decoders = ["bp", {"decoder": "bp:iterations=3", "max_frames": 70}]
+    plain, limited = run(decoders=decoders, ebn0=8, max_frames=500)
+    assert (plain.frames, limited.frames) == (500, 70)
+
+
 def test_probabilities_are_swept_downward():
     results = run(decoders="bp", channels="bsc", probability=[0, 0.001, 0.1], min_fer=0.1)
     assert [each.point for each in results] == [0.1, 0.001]
