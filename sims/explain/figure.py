@@ -147,6 +147,9 @@ def _symbols_to_draw(diagnosis: Diagnosis) -> list[int]:
 def _layout(network: nx.Graph) -> dict[Any, Any]:
     if len(network) <= 12:
         return nx.circular_layout(network)
-    if nx.is_connected(network) and len(network) <= 300:
-        return nx.kamada_kawai_layout(network)
-    return nx.spring_layout(network, seed=0, iterations=100)
+    if len(network) > 500:
+        return nx.spring_layout(network, seed=0, iterations=100)
+    known = dict(nx.shortest_path_length(network))
+    apart = 1 + max(max(row.values()) for row in known.values()) // 2  # of parts not connected
+    distances = {node: dict.fromkeys(network, apart) | row for node, row in known.items()}
+    return nx.kamada_kawai_layout(network, distances)
