@@ -37,7 +37,8 @@ class DecodeResult:
     exhausted: NDArray[Any] | None = None
 
     def _first_frame(self) -> Self:
-        return type(self)(*[None if field is None else field[0] for field in vars(self).values()])
+        first: Any = [None if field is None else field[0] for field in vars(self).values()]
+        return type(self)(*first)
 
     @classmethod
     def _join(cls, parts: list[Self]) -> Self:

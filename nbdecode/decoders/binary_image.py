@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nbdecode.kernels.elimination import Bits, eliminate, solve
+from nbdecode.kernels.osd.elimination import Bits, eliminate, solve
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code

@@ -11,7 +11,7 @@ from nbdecode.decoders.base import DecodeResult
 from nbdecode.decoders.compiled import SumProductDecoder
 from nbdecode.decoders.inputs import as_frames, as_syndromes, true_or_false, whole_number
 from nbdecode.decoders.restarts import restart_failures
-from nbdecode.kernels import bp
+from nbdecode.kernels.sum_product.batch import Batch, Options, decode
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code
@@ -81,9 +81,7 @@ class BP(SumProductDecoder):
         frames = len(evidence)
         words, valid = np.empty((frames, self.code.n), np.int32), np.empty(frames, bool)
         iterations, beliefs = np.empty(frames, np.int32), self._new_beliefs(frames, posteriors)
-        options = bp.Options(
-            self.iterations, self.schedule == "flooding", self.early_stop, averaged
-        )
-        batch = bp.Batch(evidence, syndromes, words, valid, iterations, beliefs)
-        bp.decode(self._layout, self._graph, options, batch)
+        options = Options(self.iterations, self.schedule == "flooding", self.early_stop, averaged)
+        batch = Batch(evidence, syndromes, words, valid, iterations, beliefs)
+        decode(self._layout, self._graph, options, batch)
         return DecodeResult(words, valid, iterations, beliefs if posteriors else None)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from nbdecode.decoders.base import Decoder, DecodeResult
 from nbdecode.decoders.inputs import CERTAIN, one_of, peak_at_zero, whole_number
-from nbdecode.kernels.graph import Graph, build_graph
-from nbdecode.kernels.layout import Layout
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.sum_product.graph import Graph, build_graph
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code

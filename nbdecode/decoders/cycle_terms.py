@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from nbdecode.decoders.bp import BP
 from nbdecode.decoders.short_cycles import shortest_cycles
-from nbdecode.kernels.cycle_terms import cycle_terms
-from nbdecode.kernels.feedback import ENTRY
-from nbdecode.kernels.layout import Layout
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.tower.cycle_terms import cycle_terms
+from nbdecode.kernels.tower.feedback import ENTRY
 
 _COLOURS = 16
 _CYCLES_PER_SYMBOL = 32

@@ -12,9 +12,9 @@ from nbdecode.decoders.compiled import MAX_MESSAGE_BYTES, SumProductDecoder
 from nbdecode.decoders.inputs import true_or_false, whole_number
 from nbdecode.decoders.short_loops import short_loops
 from nbdecode.forney.acceleration import Anderson
-from nbdecode.kernels.fixed_point import settle
-from nbdecode.kernels.layout import Layout
-from nbdecode.kernels.series import correct
+from nbdecode.kernels.series.batch import correct
+from nbdecode.kernels.series.fixed_point import settle
+from nbdecode.kernels.simd.layout import Layout
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code

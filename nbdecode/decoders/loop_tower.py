@@ -13,9 +13,10 @@ from nbdecode.decoders.base import DecodeResult
 from nbdecode.decoders.compiled import SumProductDecoder
 from nbdecode.decoders.inputs import true_or_false, whole_number
 from nbdecode.decoders.short_cycles import NO_CYCLES, shortest_cycles
-from nbdecode.kernels import search, tower
-from nbdecode.kernels.feedback import Cycles
-from nbdecode.kernels.layout import Layout
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.tower.batch import Batch, decode
+from nbdecode.kernels.tower.feedback import Cycles
+from nbdecode.kernels.tower.search import UNSOLVED, Effort
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code
@@ -35,9 +36,12 @@ class TowerResult(DecodeResult):
         step: (frames,) strings. "ground": BP's codeword. "feedback" and "split": BP failed, and
             that step found the word. "doubt": a likelier codeword replaced BP's. "none": no
             codeword was found, and the word is BP's.
+        log_odds: (frames,), ln of the word's probability under the channel over q^−m, which is
+            what all other words of a random code would add up to. -inf if it is not valid.
     """
 
     step: NDArray[Any] | None = None
+    log_odds: NDArray[Any] | None = None
 
 
 class LoopTower(SumProductDecoder):
@@ -88,18 +92,18 @@ class LoopTower(SumProductDecoder):
         frames = len(evidence)
         words, exhausted = np.empty((frames, self.code.n), np.int32), np.empty(frames, bool)
         iterations, steps = np.empty(frames, np.int32), np.empty(frames, np.int32)
-        beliefs = self._new_beliefs(frames, posteriors)
-        batch = tower.Batch(evidence, syndromes, words, iterations, steps, exhausted, beliefs)
-        tower.decode(self._layout, self._palette, self._graph, self._cycles, self._effort, batch)
-        valid, wanted = steps != search.UNSOLVED, beliefs if posteriors else None
-        return TowerResult(words, valid, iterations, wanted, exhausted, _STEP_NAMES[steps])
+        odds, beliefs = np.empty(frames), self._new_beliefs(frames, posteriors)
+        batch = Batch(evidence, syndromes, words, iterations, steps, exhausted, odds, beliefs)
+        decode(self._layout, self._palette, self._graph, self._cycles, self._effort, batch)
+        valid, wanted = steps != UNSOLVED, beliefs if posteriors else None
+        return TowerResult(words, valid, iterations, wanted, exhausted, _STEP_NAMES[steps], odds)
 
     @cached_property
-    def _effort(self) -> search.Effort:
+    def _effort(self) -> Effort:
         """A larger field has more plausible colours, and a longer code needs longer branches."""
         breadth = max(1.0, self.code.q / 64) ** 0.5
         bits = self.code.n * np.log2(self.code.q)
-        return search.Effort(
+        return Effort(
             iterations=self.iterations,
             rounds=self.rounds,
             branches=self.branches,

@@ -16,8 +16,8 @@ from nbdecode.decoders.base import Decoder, DecodeResult
 from nbdecode.decoders.binary_image import BinaryImage
 from nbdecode.decoders.bp import BP
 from nbdecode.decoders.inputs import one_of, peak_at_zero, symbol_log_likelihoods, whole_number
-from nbdecode.kernels.elimination import Bits
-from nbdecode.kernels.reprocessing import reprocess
+from nbdecode.kernels.osd.elimination import Bits
+from nbdecode.kernels.osd.reprocessing import reprocess
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nbdecode.codes.cycles import short_cycles
-from nbdecode.kernels.feedback import Cycles
+from nbdecode.kernels.tower.feedback import Cycles
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from nbdecode.decoders.short_cycles import NO_CYCLES, shortest_cycles
-from nbdecode.kernels.walks import Loops
+from nbdecode.kernels.series.walks import Loops
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from nbdecode.decoders.base import DecodeResult
 from nbdecode.decoders.compiled import SumProductDecoder
 from nbdecode.decoders.inputs import peak_at_zero, real_number, whole_number
-from nbdecode.kernels import min_sum
-from nbdecode.kernels.min_sum_checks import Rule
+from nbdecode.kernels.min_sum.batch import decode
+from nbdecode.kernels.min_sum.checks import Rule
 
 if TYPE_CHECKING:
     from nbdecode.codes import Code
@@ -47,9 +47,7 @@ class TruncatedDecoder(SumProductDecoder):
         rule = Rule(self._min_max, self.nm, offset, scale)
         scores = self._new_beliefs(len(evidence), posteriors)
         options = self.iterations, self.schedule == "flooding"
-        found = min_sum.decode(
-            self._layout, self._graph, rule, evidence, syndromes, *options, scores
-        )
+        found = decode(self._layout, self._graph, rule, evidence, syndromes, *options, scores)
         if not posteriors:
             return DecodeResult(*found)
         weights = np.exp(peak_at_zero(scores))

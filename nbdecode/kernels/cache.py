@@ -20,7 +20,7 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.serialize import dumps
 
-_KERNEL_IMPORT = re.compile(rb"^from nbdecode\.kernels\.(\w+) import", re.MULTILINE)
+_KERNEL_IMPORT = re.compile(rb"^from nbdecode\.kernels\.([\w.]+) import", re.MULTILINE)
 
 
 def disk_cache(function: Callable[..., object]) -> Any:
@@ -66,6 +66,7 @@ class _Entries:
 @cache
 def _source_stamp(module: Path) -> bytes:
     source = module.read_bytes()
-    imported = [module.with_name(f"{name.decode()}.py") for name in _KERNEL_IMPORT.findall(source)]
+    names = [name.decode().replace(".", "/") for name in _KERNEL_IMPORT.findall(source)]
+    imported = [Path(__file__).parent / f"{name}.py" for name in names]
     stamps = b"".join(_source_stamp(path) for path in imported if path.exists())
     return hashlib.sha256(numba.__version__.encode() + source + stamps).digest()

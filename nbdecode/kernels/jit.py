@@ -1,13 +1,19 @@
 """The ways in which this package compiles a function."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 from nbdecode.kernels.cache import disk_cache
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+# In a kernel `int()` leaves an unsigned number unsigned, and a constant gets a type of its own.
+signed = cast(Callable[[Any], int], np.int64)
+
+_PART = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -17,24 +23,16 @@ def kernel(function: Function) -> Function:
     return compiled
 
 
-def piece(function: Function) -> Function:
-    """Compile a part of a kernel. It counts no references, so it may not allocate."""
-    return njit(**_PIECE)(function)
-
-
 def allocating(function: Function) -> Function:
     """Compile a part of a kernel that sets up its arrays."""
-    return njit(**{**_PIECE, "_nrt": True})(function)
+    return njit(_nrt=True, **_PART)(function)
+
+
+def piece(function: Function) -> Function:
+    """Compile a part of a kernel. It counts no references, so it may not allocate."""
+    return njit(_nrt=False, **_PART)(function)
 
 
 def inline(function: Function) -> Function:
     """Compile a small piece that is merged into each caller."""
-    return njit(forceinline=True, **_PIECE)(function)
-
-
-_PIECE = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
+    return njit(_nrt=False, forceinline=True, **_PART)(function)

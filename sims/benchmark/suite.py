@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from nbdecode.kernels.vectors import REGISTER_BYTES
+from nbdecode.kernels.simd.vectors import REGISTER_BYTES
 from sims.benchmark import gains, latency, scaling, throughput
 from sims.benchmark.setting import Setting
 from sims.peer import check_program

@@ -51,6 +51,16 @@ def test_steps_say_what_became_of_bp_s_word(short):
     assert (gains[tower.step == "doubt"] > 0).all()
 
 
+def test_log_odds_tell_a_sent_word_from_one_found_in_noise(short):
+    code, _, llrs = short
+    result = LoopTower(code).decode_bits(llrs[:200])
+    surprise = np.logaddexp(0, (2 * word_bits(code, result.symbols) - 1) * llrs[:200]).sum(axis=1)
+    np.testing.assert_allclose(result.log_odds, code.m * np.log(code.q) - surprise, atol=1e-2)
+    scrambled = LoopTower(code).decode_bits(llrs[:20, ::-1])
+    assert scrambled.valid.any()
+    assert np.median(scrambled.log_odds) < 0 < np.median(result.log_odds)
+
+
 def test_with_no_effort_it_is_bp(short):
     code, _, llrs = short
     plain, tower = (

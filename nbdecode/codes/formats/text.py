@@ -59,6 +59,14 @@ def read_lines(stream: Any) -> Iterator[Line]:
     """Yield each line of a stream from `open_bytes`, split from its comment (#, % or //)."""
     # Digits are the same in every 8-bit code page, so other bytes can be replaced.
     decoded = io.TextIOWrapper(stream, _encoding(stream.peek(64)[:64]), errors="replace")
+    try:
+        yield from _split_lines(decoded)
+    finally:
+        if not stream.closed:  # the stream is the caller's to close
+            decoded.detach()
+
+
+def _split_lines(decoded: io.TextIOWrapper) -> Iterator[Line]:
     for number, line in enumerate(iter(lambda: decoded.readline(_LONGEST_LINE), ""), 1):
         if "\0" in line:
             raise ValueError(f"line {number}: this is binary data in an unknown format, not text")

@@ -1,0 +1,1 @@
+"""Extended min-sum and min-max. Start at `batch`."""

@@ -1,0 +1,41 @@
+"""From what the channel gave to the logarithms that min-sum starts from."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.kernels.jit import inline
+from nbdecode.kernels.simd.arithmetic import fill, peak
+from nbdecode.kernels.simd.lanes import lane_numbers, load_lanes, where_bit
+from nbdecode.kernels.simd.masks import where_below
+from nbdecode.kernels.simd.messages import Message
+from nbdecode.kernels.simd.vectors import larger
+
+_CERTAIN = 1e30
+
+
+@inline
+def load_logarithms(target: Message, evidence: NDArray[Any], symbol: int) -> None:
+    """Read a row of log2 q bit LLRs or of q log-likelihoods, and put its peak at 0."""
+    if evidence.shape[1] == target.bits:
+        _from_bits(target, evidence[symbol])
+        return
+    for row in range(target.rows):
+        loaded = load_lanes(evidence, symbol * target.q + row * target.width, target[row])
+        target[row] = where_below(loaded, _CERTAIN, larger(loaded, -_CERTAIN), _CERTAIN)
+    level = peak(target)
+    for row in range(target.rows):
+        target[row] = target[row] - level
+
+
+@inline
+def _from_bits(target: Message, llrs: NDArray[Any]) -> None:
+    """Charge each value for the bits in which it disagrees with the LLRs' signs."""
+    fill(target, 0.0)
+    lanes, zero = lane_numbers(target[0]), np.float32(0)
+    for bit in range(target.bits):
+        llr = llrs[target.bits - 1 - bit]
+        if_set, if_clear = min(-llr, zero), min(llr, zero)
+        for row in range(target.rows):
+            target[row] += where_bit(lanes ^ (row * target.width), 1 << bit, if_set, if_clear)

@@ -1,0 +1,1 @@
+"""The truncated loop series at a BP fixed point. Start at `batch`."""

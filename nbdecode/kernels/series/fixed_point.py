@@ -1,0 +1,83 @@
+"""Sum-product run to its fixed point, past the first codeword, with the messages kept."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.kernels.jit import inline, kernel, piece
+from nbdecode.kernels.simd.arithmetic import add_scaled, copy, copy_all, peak
+from nbdecode.kernels.simd.lanes import flush_denormals, restore_denormals
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.simd.messages import Messages, allocate, scratch
+from nbdecode.kernels.sum_product.graph import Graph
+from nbdecode.kernels.sum_product.iteration import start_frame, sweep
+from nbdecode.kernels.sum_product.state import (
+    State,
+    add_beliefs,
+    clear,
+    copy_values,
+    export_beliefs,
+    new_state,
+)
+
+Array = NDArray[Any]
+
+
+@kernel
+def settle(
+    layout: Layout,
+    graph: Graph,
+    evidence: Array,
+    syndromes: Array,
+    messages: Array,
+    limit: int,
+    tolerance: float,
+    mean_beliefs: Array,
+) -> tuple[Array, Array]:
+    """Sweep (frames, edges, q) `messages` in place until none moves by more than `tolerance`.
+
+    Return each frame's last change and its sweeps. `mean_beliefs` gets the mean over the sweeps.
+    """
+    frames, n, edges = len(evidence), len(graph.first_edge), len(graph.symbols)
+    changes, iterations = np.empty(frames), np.empty(frames, np.int32)
+    state = new_state(layout, graph, False)
+    before, sums = allocate(layout, edges), allocate(layout, n)
+    mode = flush_denormals()
+    for frame in range(frames):
+        resume_frame(graph, state, evidence[frame], syndromes[frame], messages[frame])
+        clear(sums, n)
+        for iteration in range(1, limit + 1):
+            copy_all(before, state.messages, edges)
+            sweep(graph, state)
+            add_beliefs(sums, graph, state)
+            changes[frame] = _largest_change(before, state.messages, edges)
+            iterations[frame] = iteration
+            if changes[frame] <= tolerance:
+                break
+        for edge in range(edges):
+            copy_values(messages[frame, edge], state.messages[edge].values)
+        export_beliefs(mean_beliefs[frame], graph, sums)
+    restore_denormals(mode)
+    return changes, iterations
+
+
+@piece
+def resume_frame(
+    graph: Graph, state: State, evidence: Array, syndrome: Array, messages: Array
+) -> None:
+    """Load a frame, and the (edges, q) messages from its checks."""
+    start_frame(graph, state, evidence, syndrome)
+    for edge in range(len(messages)):
+        copy_values(state.messages[edge].values, messages[edge])
+
+
+@inline
+def _largest_change(before: Messages, after: Messages, count: int) -> float:
+    """Messages have a fixed sum, q or 1, so the change is given as a probability."""
+    difference, largest = scratch(after), 0.0
+    for edge in range(count):
+        copy(difference, after[edge])
+        add_scaled(difference, before[edge], -1.0)
+        largest = max(largest, peak(difference))
+    return largest / (after.q if after.bits else 1)

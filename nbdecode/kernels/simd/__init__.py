@@ -1,0 +1,1 @@
+"""Vectors and messages as numba types. Only these modules write LLVM code."""

@@ -1,0 +1,80 @@
+"""Arithmetic on whole messages. The first argument receives the result."""
+
+from nbdecode.kernels.jit import inline
+from nbdecode.kernels.simd.lanes import first_lane_at_least
+from nbdecode.kernels.simd.messages import BLOCK, Message, Messages
+from nbdecode.kernels.simd.vectors import lane_sum, larger, largest_lane
+
+
+@inline
+def fill(target: Message, value: float) -> None:
+    for row in range(target.rows):
+        target[row] = value
+
+
+@inline
+def copy(target: Message, source: Message) -> None:
+    for row in range(target.rows):
+        target[row] = source[row]
+
+
+@inline
+def draft(spare: Message, target: Message) -> Message:
+    """Choose where to work on what `target` will get: in registers if it fits, else in place."""
+    return spare if spare.rows <= BLOCK else target
+
+
+@inline
+def copy_all(targets: Messages, sources: Messages, count: int) -> None:
+    for index in range(count):
+        copy(targets[index], sources[index])
+
+
+@inline
+def multiply(target: Message, left: Message, right: Message) -> None:
+    for row in range(target.rows):
+        target[row] = left[row] * right[row]
+
+
+@inline
+def scale(target: Message, factor: float) -> None:
+    for row in range(target.rows):
+        target[row] = target[row] * factor
+
+
+@inline
+def add_scaled(target: Message, source: Message, factor: float) -> None:
+    for row in range(target.rows):
+        target[row] = target[row] + source[row] * factor
+
+
+@inline
+def at_least(target: Message, source: Message, floor: float) -> None:
+    for row in range(target.rows):
+        target[row] = larger(source[row], floor)
+
+
+@inline
+def total(message: Message) -> float:
+    sums = message[0]
+    for row in range(1, message.rows):
+        sums = sums + message[row]
+    return lane_sum(sums)
+
+
+@inline
+def peak(message: Message) -> float:
+    peaks = message[0]
+    for row in range(1, message.rows):
+        peaks = larger(peaks, message[row])
+    return largest_lane(peaks)
+
+
+@inline
+def likeliest(message: Message) -> int:
+    """Return the first value at which the message peaks."""
+    level, best = peak(message), 0
+    for row in range(message.rows - 1, -1, -1):
+        lane = first_lane_at_least(message[row], level)
+        best = row * message.width + lane if lane < message.width else best
+    return best

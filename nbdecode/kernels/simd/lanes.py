@@ -1,0 +1,112 @@
+"""Operations that pick or move the lanes of a vector."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from nbdecode.kernels.simd.vectors import FEATURES, INT32, VectorType, call, integers, splat
+
+# LLVM has no portable shuffle by a run-time order, so name the instruction where there is one.
+_SHUFFLES = {
+    ("+avx512f", VectorType(types.float32, 16)): "llvm.x86.avx512.permvar.sf.512",
+    ("+avx2", VectorType(types.float32, 8)): "llvm.x86.avx2.permps",
+    ("+avx", VectorType(types.float32, 4)): "llvm.x86.avx.vpermilvar.ps",
+}
+
+
+@intrinsic
+def lane_numbers(_: Any, like: Any) -> Any:
+    """Return the integers 0, 1, 2, ..., one for each lane of `like`."""
+    return VectorType(types.int32, like.width)(like), lambda *_: integers(range(like.width))
+
+
+@intrinsic
+def load_lanes(_: Any, array: Any, start: Any, like: Any) -> Any:
+    """Load as many values as `like` has lanes, from the flat position `start` of a C array."""
+    vector = VectorType(array.dtype, like.width)
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        pointer = context.get_value_type(vector).as_pointer()
+        return builder.load(builder.bitcast(builder.gep(data, [values[1]]), pointer), align=1)
+
+    return vector(array, types.intp, like), codegen
+
+
+@intrinsic
+def shuffle(_: Any, vector: Any, order: Any) -> Any:
+    """Return the vector whose lane i is vector[order[i]]."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        for (feature, kind), name in _SHUFFLES.items():
+            if feature in FEATURES and kind == vector:
+                return call(builder, name, values[0].type, *values)
+        shuffled = values[0]
+        for lane in map(INT32, range(vector.width)):
+            value = builder.extract_element(values[0], builder.extract_element(values[1], lane))
+            shuffled = builder.insert_element(shuffled, value, lane)
+        return shuffled
+
+    return vector(vector, order), codegen
+
+
+@intrinsic
+def where_bit(_: Any, flags: Any, bit: Any, if_set: Any, if_clear: Any) -> Any:
+    """In each lane take `if_set` where flags & bit is not 0, and `if_clear` elsewhere."""
+    real = if_set.dtype if isinstance(if_set, VectorType) else if_set
+    vector = VectorType(real, flags.width)
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        masked = builder.and_(values[0], splat(context, builder, values[1], bit, flags))
+        chosen = builder.icmp_unsigned("!=", masked, integers([0] * flags.width))
+        first = splat(context, builder, values[2], if_set, vector)
+        return builder.select(chosen, first, splat(context, builder, values[3], if_clear, vector))
+
+    return vector(flags, bit, if_set, if_clear), codegen
+
+
+@intrinsic
+def first_lane_at_least(_: Any, vector: Any, level: Any) -> Any:
+    """Return the first lane whose value reaches `level`, or the width if there is none."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        levels = splat(context, builder, values[1], level, vector)
+        reached = builder.fcmp_ordered(">=", values[0], levels)
+        mask = builder.zext(builder.bitcast(reached, ir.IntType(vector.width)), cgutils.intp_t)
+        return builder.cttz(builder.or_(mask, mask.type(1 << vector.width)), cgutils.true_bit)
+
+    return types.intp(vector, level), codegen
+
+
+@intrinsic
+def flush_denormals(_: Any) -> Any:
+    """Treat subnormal numbers as 0, since they stall x86 cores. Return the mode to restore."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if "+sse2" not in FEATURES:
+            return INT32(0)
+        slot = cgutils.alloca_once(builder, INT32)
+        call(builder, "llvm.x86.sse.stmxcsr", ir.VoidType(), slot)
+        mode = builder.load(slot)
+        _set_mode(builder, builder.or_(mode, INT32(0x8040)))
+        return mode
+
+    return types.int32(), codegen
+
+
+@intrinsic
+def restore_denormals(_: Any, mode: Any) -> Any:
+    """Undo `flush_denormals`."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        if "+sse2" in FEATURES:
+            _set_mode(builder, values[0])
+
+    return types.void(types.int32), codegen
+
+
+def _set_mode(builder: Any, mode: Any) -> None:
+    call(builder, "llvm.x86.sse.ldmxcsr", ir.VoidType(), cgutils.alloca_once_value(builder, mode))

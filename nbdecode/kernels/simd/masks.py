@@ -1,0 +1,50 @@
+"""Sets held as the bits of an integer, and vector comparisons that make them."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from nbdecode.kernels.simd.vectors import splat
+
+
+@intrinsic
+def count_ones(_: Any, mask: Any) -> Any:
+    """Return the number of set bits of an int64."""
+    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(*values)
+
+
+@intrinsic
+def lowest_one(_: Any, mask: Any) -> Any:
+    """Return the place of the lowest set bit of an int64 that is not 0."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.true_bit)
+
+    return types.int64(types.int64), codegen
+
+
+@intrinsic
+def lanes_at_least(_: Any, vector: Any, level: Any) -> Any:
+    """Return the set of lanes whose value reaches `level`."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        levels = splat(context, builder, values[1], level, vector)
+        reached = builder.fcmp_ordered(">=", values[0], levels)
+        return builder.zext(builder.bitcast(reached, ir.IntType(vector.width)), ir.IntType(64))
+
+    return types.int64(vector, level), codegen
+
+
+@intrinsic
+def where_below(_: Any, vector: Any, level: Any, if_below: Any, otherwise: Any) -> Any:
+    """In each lane take `if_below` where vector < level, and `otherwise` elsewhere."""
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(values, signature.args, strict=True)
+        left, right, *choices = [splat(context, builder, *pair, vector) for pair in pairs]
+        return builder.select(builder.fcmp_ordered("<", left, right), *choices)
+
+    return vector(vector, level, if_below, otherwise), codegen

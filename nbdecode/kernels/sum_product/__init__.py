@@ -1,0 +1,1 @@
+"""Belief propagation. Start at `batch`, and follow it to `iteration` and `checks`."""

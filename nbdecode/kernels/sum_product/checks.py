@@ -1,0 +1,72 @@
+"""The check update of sum-product.
+
+A check tells each symbol the distribution of its syndrome minus the other terms h·x. That
+is a convolution: a product of Walsh-Hadamard spectra over GF(2^p), done directly over GF(p).
+"""
+
+from nbdecode.kernels.jit import inline
+from nbdecode.kernels.simd.arithmetic import at_least, copy, draft
+from nbdecode.kernels.simd.messages import scratch
+from nbdecode.kernels.sum_product.graph import Graph
+from nbdecode.kernels.sum_product.state import State, towards_check
+from nbdecode.kernels.sum_product.terms import (
+    ADD,
+    SUBTRACT,
+    constant_term,
+    convolve,
+    divided,
+    multiplied,
+    normalise_term,
+)
+from nbdecode.kernels.sum_product.transform import transform
+
+
+@inline
+def update_check(graph: Graph, state: State, first: int, degree: int, syndrome: int) -> None:
+    """Take all edges through one short step at a time, so that the core overlaps their work."""
+    gather_terms(graph, state, first, degree)
+    _subtract_earlier(state, degree, syndrome)
+    _subtract_later(state, first, degree)
+    for edge in range(first, first + degree):
+        if graph.coefficients[edge] != 1:
+            divided(state.outbox[edge], state.outbox[edge], graph, graph.edge_routes[edge])
+
+
+@inline
+def gather_terms(graph: Graph, state: State, first: int, degree: int) -> None:
+    """Put the distribution of each edge's h·x in `state.terms`."""
+    spare = scratch(state.terms)
+    for position in range(degree):
+        edge, term = first + position, state.terms[position]
+        incoming = draft(spare, term)
+        towards_check(incoming, graph, state, edge)
+        copy(term, incoming)
+        if graph.coefficients[edge] != 1:
+            multiplied(term, term, graph, graph.edge_routes[edge])
+
+
+@inline
+def _subtract_earlier(state: State, degree: int, syndrome: int) -> None:
+    """Turn the terms into spectra. For each, keep the syndrome less the terms before it."""
+    running, spare = scratch(state.terms), scratch(state.terms)
+    constant_term(running, syndrome)
+    for position in range(degree):
+        spectrum = draft(spare, state.terms[position])
+        copy(spectrum, state.terms[position])
+        transform(spectrum)
+        normalise_term(spectrum)
+        copy(state.terms[position], spectrum)
+        copy(state.remainders[position], running)
+        convolve(running, running, spectrum, SUBTRACT)
+
+
+@inline
+def _subtract_later(state: State, first: int, degree: int) -> None:
+    """Take off the terms after each edge as well. What is left is its own h·x."""
+    running, rest = scratch(state.terms), scratch(state.terms)
+    constant_term(running, 0)
+    for position in range(degree - 1, -1, -1):
+        convolve(rest, state.remainders[position], running, SUBTRACT)
+        convolve(running, running, state.terms[position], ADD)
+        transform(rest)
+        at_least(state.outbox[first + position], rest, rest.floor * (rest.q if rest.bits else 1))

@@ -1,0 +1,91 @@
+"""From what the channel gave to the likelihoods that sum-product starts from."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.kernels.jit import inline, piece
+from nbdecode.kernels.simd.arithmetic import peak
+from nbdecode.kernels.simd.lanes import lane_numbers, load_lanes, where_bit
+from nbdecode.kernels.simd.messages import Message, scratch
+from nbdecode.kernels.simd.vectors import larger, multiply_add
+from nbdecode.kernels.sum_product.graph import Graph
+from nbdecode.kernels.sum_product.state import State
+from nbdecode.kernels.sum_product.terms import multiplied
+
+_INFINITE = 1e30
+_HALVINGS = 5
+_TAYLOR = 1 / np.cumprod([1.0, *range(1, 21)])
+
+
+@piece
+def load_likelihoods(graph: Graph, state: State, evidence: NDArray[Any]) -> None:
+    """Read one frame: a row per symbol, of log2 q bit LLRs or of q log-likelihoods."""
+    likelihoods, n = state.likelihoods, len(evidence)
+    if evidence.shape[1] == likelihoods.bits:
+        _weigh_bits(state, evidence)
+        for symbol in range(n):
+            _from_bits(likelihoods[symbol], state.bit_weights, symbol)
+    else:
+        for symbol in range(n):
+            _from_logarithms(likelihoods[symbol], evidence, symbol)
+    for symbol in range(n):
+        multiplied(likelihoods[symbol], likelihoods[symbol], graph, graph.scale_routes[symbol])
+
+
+@inline
+def _weigh_bits(state: State, llrs: NDArray[Any]) -> None:
+    """Find the likelihoods of 0 and 1 for every bit, the larger of them being 1."""
+    layout = state.likelihoods
+    if_clear, if_set = state.bit_weights[0], state.bit_weights[1]
+    for index in range(llrs.size):
+        llr = llrs.flat[index]
+        weaker = _exponential(-abs(llr), layout)
+        if_clear[index] = weaker if llr < 0 else layout.one
+        if_set[index] = layout.one if llr < 0 else weaker
+
+
+@inline
+def _from_bits(target: Message, weights: NDArray[Any], symbol: int) -> None:
+    """Multiply out the bits that number the lanes, then each bit that numbers the rows."""
+    product, last = scratch(target), (symbol + 1) * target.bits - 1
+    product[0] = 1.0
+    for bit in range(target.bits):
+        if_clear, if_set = weights[0, np.uint64(last - bit)], weights[1, np.uint64(last - bit)]
+        rows = (1 << bit) // target.width
+        if rows == 0:
+            product[0] *= where_bit(lane_numbers(product[0]), 1 << bit, if_set, if_clear)
+        for row in range(rows):
+            product[row + rows] = product[row] * if_set
+            product[row] *= if_clear
+    for row in range(target.rows):
+        target[row] = product[row]
+
+
+@inline
+def _from_logarithms(target: Message, logarithms: NDArray[Any], symbol: int) -> None:
+    finite = scratch(target)
+    for row in range(target.rows):
+        loaded = load_lanes(logarithms, symbol * target.q + row * target.width, finite[row])
+        finite[row] = larger(larger(loaded, -_INFINITE) * -1, -_INFINITE) * -1
+    level = peak(finite)
+    for row in range(target.rows):
+        target[row] = _exponential(finite[row] - level, target)
+
+
+@inline
+def _exponential(logarithm: Any, layout: Any) -> Any:
+    """Return exp(x) for x ≤ 0: no less than the layout's weakest, but 0 where x is infinite.
+
+    A Taylor series of exp(x/32), squared five times, vectorises where a library call does not.
+    """
+    small = multiply_add(larger(logarithm, layout.weakest), 2.0**-_HALVINGS, 0)
+    terms = 7 if layout.floor > 1e-10 else 20
+    power = multiply_add(small, _TAYLOR[terms], _TAYLOR[terms - 1])
+    for order in range(terms - 2, -1, -1):
+        power = multiply_add(power, small, _TAYLOR[order])
+    for _ in range(_HALVINGS):
+        power = power * power
+    possible = larger(multiply_add(logarithm, 10 / _INFINITE, 1), 0)  # 1 or 0, without a branch
+    return power * possible

@@ -1,0 +1,98 @@
+"""A parity-check matrix as the kernels read it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.kernels.jit import inline, signed
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.sum_product.routes import plan_route
+
+NO_EDGE = -1
+
+
+class Graph(NamedTuple):
+    """An edge is a non-zero of H, numbered row by row.
+
+    The kernels work on each symbol times its `scale`, the first non-zero of its column. That
+    gauge makes one coefficient of every column 1, and such an edge needs no permutation.
+    """
+
+    check_starts: NDArray[Any]  # check c has the edges check_starts[c] : check_starts[c + 1]
+    symbols: NDArray[Any]  # of each edge
+    coefficients: NDArray[Any]  # of each edge, divided by the scale
+    first_edge: NDArray[Any]  # of each symbol, or NO_EDGE
+    next_edge: NDArray[Any]  # a symbol's edges form a ring
+    scales: NDArray[Any]
+    edge_routes: NDArray[Any]  # (edges, 2): the routes that multiply and divide by a coefficient
+    scale_routes: NDArray[Any]  # (n, 2): the same for a scale
+    routes: NDArray[Any]
+    exp: NDArray[Any]
+    log: NDArray[Any]  # log[0] points into zeros at the end of `exp`
+    widest_check: int
+
+
+def build_graph(
+    layout: Layout,
+    n: int,
+    matrix: tuple[NDArray[Any], NDArray[Any], NDArray[Any]],
+    exp: NDArray[Any],
+    log: NDArray[Any],
+) -> Graph:
+    """Prepare a matrix with n columns, given as compressed rows: (starts, columns, values)."""
+    starts, columns, values = matrix
+    first_edge, next_edge = _symbol_rings(n, columns)
+    scales = np.append(values, 1)[first_edge]
+    coefficients = exp[(log[values] - log[scales[columns]]) % (layout.q - 1)]
+    # The distribution of h·x reads that of x at y / h, and the other way round.
+    exponents = np.outer(log[np.concatenate([coefficients, scales])], [-1, 1]) % (layout.q - 1)
+    distinct, pairs = np.unique(exponents, return_inverse=True)
+    orders = (np.append(0, exp[log[1 : layout.q] + exponent]) for exponent in distinct)
+    routes = [plan_route(order, layout.width) if layout.bits else order for order in orders]
+    pairs = pairs.reshape(-1, 2).astype(np.uint32)
+    return Graph(
+        check_starts=starts.astype(np.uint32),
+        symbols=columns.astype(np.uint32),
+        coefficients=coefficients.astype(np.uint32),
+        first_edge=first_edge,
+        next_edge=next_edge,
+        scales=scales.astype(np.uint32),
+        edge_routes=pairs[: len(columns)],
+        scale_routes=pairs[len(columns) :],
+        routes=np.array(routes, np.int32),
+        exp=exp.astype(np.uint32),
+        log=log.astype(np.uint32),
+        widest_check=int(np.diff(starts).max(initial=0)),
+    )
+
+
+def _symbol_rings(n: int, columns: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    by_symbol = np.argsort(columns, kind="stable")
+    used, starts, degrees = np.unique(columns[by_symbol], return_index=True, return_counts=True)
+    following = np.roll(by_symbol, -1)
+    following[starts + degrees - 1] = by_symbol[starts]
+    first_edge = np.full(n, NO_EDGE, np.int32)
+    first_edge[used] = by_symbol[starts]
+    next_edge = np.empty(len(columns), np.uint32)
+    next_edge[by_symbol] = following
+    return first_edge, next_edge
+
+
+@inline
+def times(graph: Graph, edge: int, value: int) -> int:
+    """Multiply a field element by the edge's coefficient."""
+    return signed(graph.exp[graph.log[graph.coefficients[edge]] + graph.log[np.uint32(value)]])
+
+
+@inline
+def unscaled(layout: Any, graph: Graph, symbol: int, value: int) -> int:
+    """Turn the value that the kernels hold for a symbol into the code's own."""
+    exponent = graph.log[np.uint32(value)] + (layout.q - 1) - graph.log[graph.scales[symbol]]
+    return signed(graph.exp[np.uint32(exponent)])
+
+
+@inline
+def minus(layout: Any, left: int, right: int) -> int:
+    """Subtract in the field. `layout` is anything that has one."""
+    return left ^ right if layout.bits else (left - right) % layout.q

@@ -1,0 +1,99 @@
+"""The two moves of a check over GF(2^p): multiply by a coefficient, and Walsh-Hadamard.
+
+Both do their first stages a block of rows at a time, which then stays in registers.
+"""
+
+import numpy as np
+
+from nbdecode.kernels.jit import inline, signed
+from nbdecode.kernels.simd.lanes import lane_numbers, load_lanes, shuffle, where_bit
+from nbdecode.kernels.simd.messages import BLOCK, Message, scratch
+from nbdecode.kernels.simd.vectors import Vector, lane_butterflies
+from nbdecode.kernels.sum_product.graph import Graph
+from nbdecode.kernels.sum_product.routes import FIRST_SHIFTS, LAST_SHIFTS, SOURCES
+
+
+@inline
+def transform(message: Message) -> None:
+    """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q."""
+    if not message.bits:  # prime fields convolve directly
+        return
+    size = min(message.rows, BLOCK)
+    for start in range(0, message.rows, size):
+        for row in range(size):
+            message[start + row] = lane_butterflies(message[start + row])
+        _row_butterflies(message, start, size, 1)
+        _row_butterflies(message, start, size, 4)
+    for bit in range(4, message.bits, 2):
+        _row_butterflies(message, 0, message.rows, 1 << bit)
+
+
+@inline
+def _row_butterflies(message: Message, start: int, size: int, step: int) -> None:
+    """Do the two stages that pair rows `step` and 2·`step` apart, as far as `size` has them."""
+    if 4 * step <= size:
+        for group in range(size // 4):
+            row = start + _first_of_four(group, step)
+            a, b = message[row], message[row + step]
+            c, d = message[row + 2 * step], message[row + 3 * step]
+            a, b, c, d = a + b, a - b, c + d, c - d
+            message[row], message[row + step] = a + c, b + d
+            message[row + 2 * step], message[row + 3 * step] = a - c, b - d
+    elif 2 * step == size:
+        for row in range(start, start + step):
+            a, b = message[row], message[row + step]
+            message[row], message[row + step] = a + b, a - b
+
+
+@inline
+def permute(target: Message, source: Message, graph: Graph, route: int) -> None:
+    """Copy a message while multiplying its symbol by a field element, as `routes` planned."""
+    like, place = source[0], signed(route) * (2 * source.width + 3 * source.rows)
+    exchanges = load_lanes(graph.routes, place, like)
+    order = load_lanes(graph.routes, place + source.width, like)
+    if source.rows == 1:
+        target[0] = shuffle(source[0], order)
+        return
+    moved, size = scratch(source), min(source.rows, BLOCK)
+    for start in range(0, source.rows, size):
+        for row in range(start, start + size):
+            shifted = lane_numbers(like) ^ _planned(graph, route, source, FIRST_SHIFTS, row)
+            moved[row] = shuffle(source[_planned(graph, route, source, SOURCES, row)], shifted)
+        _exchange_rows(moved, exchanges, start, size, 1)
+        _exchange_rows(moved, exchanges, start, size, 4)
+    for bit in range(4, source.bits, 2):
+        _exchange_rows(moved, exchanges, 0, source.rows, 1 << bit)
+    for row in range(source.rows):
+        target[row] = shuffle(moved[row], order ^ _planned(graph, route, source, LAST_SHIFTS, row))
+
+
+@inline
+def _planned(graph: Graph, route: int, like: Message, part: int, row: int) -> int:
+    return graph.routes[route, np.uint64(2 * like.width + part * like.rows + row)]
+
+
+@inline
+def _exchange_rows(message: Message, flags: Vector, start: int, size: int, step: int) -> None:
+    """In the flagged lanes, swap the rows that are `step` apart, then those 2·`step` apart."""
+    if 4 * step <= size:
+        for group in range(size // 4):
+            row = start + _first_of_four(group, step)
+            a, b = _swapped(message[row], message[row + step], flags, step)
+            c, d = _swapped(message[row + 2 * step], message[row + 3 * step], flags, step)
+            message[row], message[row + 2 * step] = _swapped(a, c, flags, 2 * step)
+            message[row + step], message[row + 3 * step] = _swapped(b, d, flags, 2 * step)
+    elif 2 * step == size:
+        for row in range(start, start + step):
+            a, b = message[row], message[row + step]
+            message[row], message[row + step] = _swapped(a, b, flags, step)
+
+
+@inline
+def _swapped(left: Vector, right: Vector, flags: Vector, bit: int) -> tuple[Vector, Vector]:
+    return where_bit(flags, bit, right, left), where_bit(flags, bit, left, right)
+
+
+@inline
+def _first_of_four(group: int, step: int) -> int:
+    within = group & (step - 1)
+    return 4 * (group - within) + within

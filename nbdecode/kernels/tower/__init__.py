@@ -1,0 +1,1 @@
+"""The loop tower decoder. Start at `batch`, and follow it to `search`."""

@@ -1,0 +1,105 @@
+"""Colour splitting: Z = Z(colour 1) + Z(colour 2) + … on one edge, with BP in each branch."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nbdecode.kernels.jit import allocating, inline, piece
+from nbdecode.kernels.simd.arithmetic import copy, copy_all, fill, likeliest, peak, total
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.simd.messages import Message, Messages, allocate
+from nbdecode.kernels.simd.vectors import larger
+from nbdecode.kernels.sum_product.graph import Graph
+from nbdecode.kernels.sum_product.iteration import reached_codeword, sweep
+from nbdecode.kernels.sum_product.state import State, add_beliefs, clear
+
+NO_SYMBOL = -1
+
+_DAMPING = 0.2  # BP oscillates on the frames that get here
+_SETTLED = 0.999_999
+
+
+class Branching(NamedTuple):
+    merits: Messages  # of each symbol's colours. 0 once tried
+    best_merits: NDArray[np.float32]  # the largest of each symbol's merits
+    beliefs: Messages  # summed over a branch's iterations
+    previous: Messages  # the messages of the iteration before
+
+
+@allocating
+def new_branching(layout: Layout, graph: Graph) -> Branching:
+    n, edges = len(graph.first_edge), len(graph.symbols)
+    merits, beliefs, previous = allocate(layout, n), allocate(layout, n), allocate(layout, edges)
+    return Branching(merits, np.empty(n, np.float32), beliefs, previous)
+
+
+@piece
+def rank_colours(branching: Branching, beliefs: Messages) -> None:
+    """Give a colour of mean belief a the merit a·(1 − a)^5: plausible, but not BP's own choice."""
+    for symbol in range(len(branching.best_merits)):
+        merits = branching.merits[symbol]
+        factor = 1 / total(beliefs[symbol])
+        for row in range(merits.rows):
+            share = beliefs[symbol][row] * factor
+            rest = larger(share * -1 + 1, 0)
+            merits[row] = share * rest * (rest * rest) * (rest * rest)
+        branching.best_merits[symbol] = peak(merits)
+
+
+@piece
+def next_colour(branching: Branching) -> tuple[int, int]:
+    """Take the best (symbol, colour) that is left. The symbol is NO_SYMBOL if there is none."""
+    symbol, best = NO_SYMBOL, 0.0
+    for candidate in range(len(branching.best_merits)):
+        if branching.best_merits[candidate] > best:
+            symbol, best = candidate, branching.best_merits[candidate]
+    if symbol == NO_SYMBOL:
+        return symbol, 0
+    merits = branching.merits[symbol]
+    colour = likeliest(merits)
+    merits.values[colour] = 0
+    branching.best_merits[symbol] = peak(merits)
+    return symbol, colour
+
+
+@piece
+def least_settled(branching: Branching) -> tuple[int, int]:
+    """Return the branch's most uncertain symbol, or NO_SYMBOL, and its likeliest colour."""
+    symbol, lowest = NO_SYMBOL, _SETTLED
+    for candidate in range(len(branching.best_merits)):
+        confidence = peak(branching.beliefs[candidate]) / total(branching.beliefs[candidate])
+        if confidence < lowest:
+            symbol, lowest = candidate, confidence
+    return symbol, likeliest(branching.beliefs[max(symbol, 0)])
+
+
+@inline
+def fix_colour(state: State, symbol: int, colour: int) -> None:
+    fill(state.likelihoods[symbol], 0.0)
+    state.likelihoods[symbol].values[colour] = 1
+
+
+@piece
+def run_damped(
+    graph: Graph, state: State, branching: Branching, limit: int, keep_beliefs: Any
+) -> tuple[bool, int]:
+    """Iterate until the word is valid, or `limit` times. Return (valid, iterations)."""
+    copy_all(branching.previous, state.messages, len(graph.symbols))
+    clear(branching.beliefs, len(state.word) if keep_beliefs else 0)
+    for iteration in range(limit):
+        sweep(graph, state)
+        if reached_codeword(graph, state):
+            return True, iteration + 1
+        for edge in range(len(graph.symbols)):
+            _damp(state.messages[edge], branching.previous[edge])
+        if keep_beliefs:
+            add_beliefs(branching.beliefs, graph, state)
+    return False, limit
+
+
+@inline
+def _damp(message: Message, previous: Message) -> None:
+    for row in range(message.rows):
+        previous[row] = message[row] * (1 - _DAMPING) + previous[row] * _DAMPING
+    copy(message, previous)
