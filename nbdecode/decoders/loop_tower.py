@@ -25,7 +25,7 @@ _STEP_NAMES = np.array(["ground", "feedback", "split", "doubt", "none"])
 _COLOURS = 8  # of each symbol, in the loop terms
 _CYCLES_PER_SYMBOL = 16
 _MOST_BRANCHES = 1024
-_WORK_PER_FRAME = 4e8  # default branches × edges × q·log2 q
+_WORK_PER_FRAME = 1e8  # default branches × edges × q·log2 q
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class LoopTower(SumProductDecoder):
     Args:
         code: the code to decode.
         branches: the effort, as the most branches that one frame may take. By default 1024, and
-            fewer for a very long code or large field.
+            fewer for a long code or a large field.
         iterations: of step 1.
         rounds: of step 2.
         doubt: search on from a codeword for as long as its likelihood warrants.
