@@ -2,7 +2,7 @@
 
 from nbdecode.kernels.jit import inline
 from nbdecode.kernels.simd.lanes import first_lane_at_least
-from nbdecode.kernels.simd.messages import BLOCK, Message, Messages
+from nbdecode.kernels.simd.messages import Message, Messages
 from nbdecode.kernels.simd.vectors import lane_sum, larger, largest_lane
 
 
@@ -21,7 +21,7 @@ def copy(target: Message, source: Message) -> None:
 @inline
 def draft(spare: Message, target: Message) -> Message:
     """Choose where to work on what `target` will get: in registers if it fits, else in place."""
-    return spare if spare.rows <= BLOCK else target
+    return spare if spare.rows == spare.block else target
 
 
 @inline

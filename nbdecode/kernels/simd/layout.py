@@ -12,6 +12,8 @@ from numba.extending import NativeValue, models, register_model, unbox
 
 from nbdecode.kernels.simd.vectors import REGISTER_BYTES, VectorType
 
+_REGISTERS = 32 if REGISTER_BYTES == 64 else 16
+
 
 class Layout:
     """`rows` vectors of `width` lanes. The value x is in row x // width, lane x % width."""
@@ -22,6 +24,7 @@ class Layout:
         self.bits = q.bit_length() - 1 if q & (q - 1) == 0 else 0
         self.width = min(q, REGISTER_BYTES // self.dtype.itemsize) if self.bits else 1
         self.rows = q // self.width
+        self.block = min(self.rows, _REGISTERS // 2)  # rows that can be worked on in registers
         self.vector = VectorType(from_dtype(self.dtype), self.width)
         self.one = 1.0  # lets a kernel compute in this precision
         # A transform's rounding noise, relative to a message's sum: nothing smaller is real.

@@ -32,10 +32,8 @@ from nbdecode.kernels.simd.vectors import splat
 Message = Any  # these two annotate kernels
 Messages = Any
 
-BLOCK = 16  # rows that the compiler can keep in registers
-
 _ALIGNMENT = 64  # a vector that straddles two cache lines costs double
-_SIZES = ("q", "bits", "rows", "width")
+_SIZES = ("q", "bits", "rows", "width", "block")
 _LEVELS = ("one", "floor", "weakest")
 
 
@@ -138,7 +136,9 @@ class _Attributes(AttributeTemplate):
         real = kind.layout.vector.dtype
         if name == "values" and isinstance(kind, MessageType):
             return types.Array(real, 1, "C")
-        return types.intp if name in _SIZES else real if name in _LEVELS else None
+        if name in _SIZES:  # a literal stays a constant in the pieces that it is passed to
+            return types.IntegerLiteral(getattr(kind.layout, name))
+        return real if name in _LEVELS else None
 
 
 @lower_getattr_generic(TypeWithLayout)

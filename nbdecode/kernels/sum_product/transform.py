@@ -7,7 +7,7 @@ import numpy as np
 
 from nbdecode.kernels.jit import inline, signed
 from nbdecode.kernels.simd.lanes import lane_numbers, load_lanes, shuffle, where_bit
-from nbdecode.kernels.simd.messages import BLOCK, Message, scratch
+from nbdecode.kernels.simd.messages import Message, scratch
 from nbdecode.kernels.simd.vectors import Vector, lane_butterflies
 from nbdecode.kernels.sum_product.graph import Graph
 from nbdecode.kernels.sum_product.routes import FIRST_SHIFTS, LAST_SHIFTS, SOURCES
@@ -18,14 +18,14 @@ def transform(message: Message) -> None:
     """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q."""
     if not message.bits:  # prime fields convolve directly
         return
-    size = min(message.rows, BLOCK)
-    for start in range(0, message.rows, size):
-        for row in range(size):
+    for start in range(0, message.rows, message.block):
+        for row in range(message.block):
             message[start + row] = lane_butterflies(message[start + row])
-        _row_butterflies(message, start, size, 1)
-        _row_butterflies(message, start, size, 4)
-    for bit in range(4, message.bits, 2):
-        _row_butterflies(message, 0, message.rows, 1 << bit)
+        _row_butterflies(message, start, message.block, 1)
+        _row_butterflies(message, start, message.block, 4)
+    _row_butterflies(message, 0, message.rows, message.block)
+    for bit in range(2, message.bits, 2):
+        _row_butterflies(message, 0, message.rows, message.block << bit)
 
 
 @inline
@@ -40,7 +40,8 @@ def _row_butterflies(message: Message, start: int, size: int, step: int) -> None
             message[row], message[row + step] = a + c, b + d
             message[row + 2 * step], message[row + 3 * step] = a - c, b - d
     elif 2 * step == size:
-        for row in range(start, start + step):
+        for offset in range(step):
+            row = start + offset
             a, b = message[row], message[row + step]
             message[row], message[row + step] = a + b, a - b
 
@@ -54,15 +55,17 @@ def permute(target: Message, source: Message, graph: Graph, route: int) -> None:
     if source.rows == 1:
         target[0] = shuffle(source[0], order)
         return
-    moved, size = scratch(source), min(source.rows, BLOCK)
-    for start in range(0, source.rows, size):
-        for row in range(start, start + size):
+    moved = scratch(source)
+    for start in range(0, source.rows, source.block):
+        for offset in range(source.block):
+            row = start + offset
             shifted = lane_numbers(like) ^ _planned(graph, route, source, FIRST_SHIFTS, row)
             moved[row] = shuffle(source[_planned(graph, route, source, SOURCES, row)], shifted)
-        _exchange_rows(moved, exchanges, start, size, 1)
-        _exchange_rows(moved, exchanges, start, size, 4)
-    for bit in range(4, source.bits, 2):
-        _exchange_rows(moved, exchanges, 0, source.rows, 1 << bit)
+        _exchange_rows(moved, exchanges, start, source.block, 1)
+        _exchange_rows(moved, exchanges, start, source.block, 4)
+    _exchange_rows(moved, exchanges, 0, source.rows, source.block)
+    for bit in range(2, source.bits, 2):
+        _exchange_rows(moved, exchanges, 0, source.rows, source.block << bit)
     for row in range(source.rows):
         target[row] = shuffle(moved[row], order ^ _planned(graph, route, source, LAST_SHIFTS, row))
 
@@ -83,7 +86,8 @@ def _exchange_rows(message: Message, flags: Vector, start: int, size: int, step:
             message[row], message[row + 2 * step] = _swapped(a, c, flags, 2 * step)
             message[row + step], message[row + 3 * step] = _swapped(b, d, flags, 2 * step)
     elif 2 * step == size:
-        for row in range(start, start + step):
+        for offset in range(step):
+            row = start + offset
             a, b = message[row], message[row + step]
             message[row], message[row + step] = _swapped(a, b, flags, step)
 
