@@ -48,25 +48,31 @@ def gather_terms(graph: Graph, state: State, first: int, degree: int) -> None:
 @inline
 def _subtract_earlier(state: State, degree: int, syndrome: int) -> None:
     """Turn the terms into spectra. For each, keep the syndrome less the terms before it."""
-    running, spare = scratch(state.terms), scratch(state.terms)
-    constant_term(running, syndrome)
+    spare, remainders = scratch(state.terms), state.remainders
+    constant_term(remainders[0], syndrome)
     for position in range(degree):
         spectrum = draft(spare, state.terms[position])
         copy(spectrum, state.terms[position])
         transform(spectrum)
         normalise_term(spectrum)
         copy(state.terms[position], spectrum)
-        copy(state.remainders[position], running)
-        convolve(running, running, spectrum, SUBTRACT)
+        if position + 1 < degree:
+            convolve(remainders[position + 1], remainders[position], spectrum, SUBTRACT)
 
 
 @inline
 def _subtract_later(state: State, first: int, degree: int) -> None:
-    """Take off the terms after each edge as well. What is left is its own h·x."""
-    running, rest = scratch(state.terms), scratch(state.terms)
-    constant_term(running, 0)
+    """Take off the terms after each edge as well. What is left is its own h·x.
+
+    On the way back each term becomes the sum of itself and those after it.
+    """
+    spare, terms = scratch(state.terms), state.terms
     for position in range(degree - 1, -1, -1):
-        convolve(rest, state.remainders[position], running, SUBTRACT)
-        convolve(running, running, state.terms[position], ADD)
+        rest = draft(spare, state.remainders[position])
+        copy(rest, state.remainders[position])
+        if position + 1 < degree:
+            convolve(rest, rest, terms[position + 1], SUBTRACT)
+            if position:
+                convolve(terms[position], terms[position], terms[position + 1], ADD)
         transform(rest)
         at_least(state.outbox[first + position], rest, rest.floor * (rest.q if rest.bits else 1))
