@@ -1,8 +1,11 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nbdecode.codes import Field
+from nbdecode.codes import Code, Field
+from nbdecode.kernels.simd.layout import Layout
+from nbdecode.kernels.sum_product.graph import build_graph
 from nbdecode.kernels.sum_product.routes import plan_route
 
 
@@ -18,3 +21,16 @@ def test_three_moves_multiply_by_any_element_at_any_width(bits, width, exponent)
     table = np.take_along_axis(table, np.arange(rows)[:, None] ^ exchanges, axis=0)
     table = np.take_along_axis(table, last_order ^ last_shifts, axis=1)
     np.testing.assert_array_equal(table.ravel(), order)
+
+
+@pytest.mark.parametrize("name", ["beidou-b2a-96-48", "peg-64-32-gf16"])
+def test_the_edges_of_a_spanning_tree_need_no_route(name):
+    code = Code.load(name)
+    matrix, tables = (code.row_starts, code.columns, code.values), (code.field.exp, code.field.log)
+    graph = build_graph(Layout(code.q, "float32"), code.n, matrix, *tables)
+    assert np.count_nonzero(graph.coefficients == 1) >= code.n + code.m - 1
+    row_scales = np.repeat(graph.check_scales, np.diff(code.row_starts))
+    np.testing.assert_array_equal(
+        code.field.multiply(graph.coefficients, graph.scales[code.columns]),
+        code.field.multiply(code.values, row_scales),
+    )

@@ -11,7 +11,7 @@ from nbdecode.kernels.min_sum.logarithms import load_logarithms
 from nbdecode.kernels.simd.arithmetic import copy, copy_all, likeliest
 from nbdecode.kernels.simd.layout import Layout
 from nbdecode.kernels.simd.messages import allocate, scratch
-from nbdecode.kernels.sum_product.graph import NO_EDGE, Graph, minus, times
+from nbdecode.kernels.sum_product.graph import NO_EDGE, Graph, load_syndrome, minus, times
 from nbdecode.kernels.sum_product.state import clear, copy_values, export_word
 from nbdecode.kernels.sum_product.terms import divided, multiplied
 
@@ -67,7 +67,7 @@ def _start_frame(
     for symbol in range(len(evidence)):
         load_logarithms(logs, evidence, symbol)
         multiplied(state.likelihoods[symbol], logs, graph, graph.scale_routes[symbol])
-    copy_values(state.syndrome, syndrome)
+    load_syndrome(state.syndrome, graph, syndrome)
     clear(state.messages, len(graph.symbols))
 
 

@@ -54,6 +54,21 @@ def shuffle(_: Any, vector: Any, order: Any) -> Any:
 
 
 @intrinsic
+def paired_halves(_: Any, left: Any, right: Any) -> Any:
+    """Return a vector of the two low halves, and one of the two high halves."""
+    half, pair = left.width // 2, types.UniTuple(left, 2)
+    lows = [lane % max(1, half) + (lane >= half) * left.width for lane in range(left.width)]
+
+    def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        orders = integers(lows), integers(lane + half for lane in lows)
+        return context.make_tuple(
+            builder, pair, [builder.shuffle_vector(*values, o) for o in orders]
+        )
+
+    return pair(left, right), codegen
+
+
+@intrinsic
 def where_bit(_: Any, flags: Any, bit: Any, if_set: Any, if_clear: Any) -> Any:
     """In each lane take `if_set` where flags & bit is not 0, and `if_clear` elsewhere."""
     real = if_set.dtype if isinstance(if_set, VectorType) else if_set

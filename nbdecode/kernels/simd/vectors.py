@@ -146,15 +146,24 @@ def multiply_add(_: Any, left: Any, right: Any, addend: Any) -> Any:
 
 
 @intrinsic
-def lane_butterflies(_: Any, vector: Any) -> Any:
-    """Return the Walsh-Hadamard transform of the lanes of one vector."""
+def half_butterflies(_: Any, vector: Any) -> Any:
+    """Return the Walsh-Hadamard transform of each half of a vector's lanes."""
+    return vector(vector), _butterflies(vector, _steps(vector)[:-1])
 
+
+@intrinsic
+def lane_butterflies(_: Any, vector: Any) -> Any:
+    """Return the Walsh-Hadamard transform of all its lanes."""
+    return vector(vector), _butterflies(vector, _steps(vector))
+
+
+def _butterflies(vector: VectorType, steps: list[int]) -> Callable[..., Any]:
     def codegen(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         (value,) = values
-        for step in _steps(vector):
+        for step in steps:
             signs = [-1.0 if lane & step else 1.0 for lane in range(vector.width)]
             partners = _partners(builder, value, step)
             value = _fused(builder, vector, value, ir.Constant(value.type, signs), partners)
         return value
 
-    return vector(vector), codegen
+    return codegen

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from nbdecode.kernels.jit import inline, signed
 from nbdecode.kernels.simd.layout import Layout
 from nbdecode.kernels.sum_product.routes import plan_route
+from nbdecode.kernels.sum_product.scales import forest_exponents
 
 NO_EDGE = -1
 
@@ -15,16 +16,17 @@ NO_EDGE = -1
 class Graph(NamedTuple):
     """An edge is a non-zero of H, numbered row by row.
 
-    The kernels work on each symbol times its `scale`, the first non-zero of its column. That
-    gauge makes one coefficient of every column 1, and such an edge needs no permutation.
+    The kernels work on each symbol times its `scale`, and each check times its `check_scale`.
+    That gauge makes most coefficients 1.
     """
 
     check_starts: NDArray[Any]  # check c has the edges check_starts[c] : check_starts[c + 1]
     symbols: NDArray[Any]  # of each edge
-    coefficients: NDArray[Any]  # of each edge, divided by the scale
+    coefficients: NDArray[Any]  # of each edge, in that gauge
     first_edge: NDArray[Any]  # of each symbol, or NO_EDGE
     next_edge: NDArray[Any]  # a symbol's edges form a ring
     scales: NDArray[Any]
+    check_scales: NDArray[Any]
     edge_routes: NDArray[Any]  # (edges, 2): the routes that multiply and divide by a coefficient
     scale_routes: NDArray[Any]  # (n, 2): the same for a scale
     routes: NDArray[Any]
@@ -43,10 +45,13 @@ def build_graph(
     """Prepare a matrix with n columns, given as compressed rows: (starts, columns, values)."""
     starts, columns, values = matrix
     first_edge, next_edge = _symbol_rings(n, columns)
-    scales = np.append(values, 1)[first_edge]
-    coefficients = exp[(log[values] - log[scales[columns]]) % (layout.q - 1)]
+    m, period = len(starts) - 1, layout.q - 1
+    rows = np.repeat(np.arange(m), np.diff(starts))
+    of_row, of_column = forest_exponents((m, n), rows, columns, log[values])
+    scales, check_scales = exp[of_column % period], exp[-of_row % period]
+    coefficients = exp[(log[values] - of_row[rows] - of_column[columns]) % period]
     # The distribution of h·x reads that of x at y / h, and the other way round.
-    exponents = np.outer(log[np.concatenate([coefficients, scales])], [-1, 1]) % (layout.q - 1)
+    exponents = np.outer(log[np.concatenate([coefficients, scales])], [-1, 1]) % period
     distinct, pairs = np.unique(exponents, return_inverse=True)
     orders = (np.append(0, exp[log[1 : layout.q] + exponent]) for exponent in distinct)
     routes = [plan_route(order, layout.width) if layout.bits else order for order in orders]
@@ -58,6 +63,7 @@ def build_graph(
         first_edge=first_edge,
         next_edge=next_edge,
         scales=scales.astype(np.uint32),
+        check_scales=check_scales.astype(np.uint32),
         edge_routes=pairs[: len(columns)],
         scale_routes=pairs[len(columns) :],
         routes=np.array(routes, np.int32),
@@ -82,7 +88,19 @@ def _symbol_rings(n: int, columns: NDArray[Any]) -> tuple[NDArray[Any], NDArray[
 @inline
 def times(graph: Graph, edge: int, value: int) -> int:
     """Multiply a field element by the edge's coefficient."""
-    return signed(graph.exp[graph.log[graph.coefficients[edge]] + graph.log[np.uint32(value)]])
+    return _product(graph, graph.coefficients[edge], value)
+
+
+@inline
+def load_syndrome(target: NDArray[Any], graph: Graph, syndrome: NDArray[Any]) -> None:
+    """Turn what the code's checks must sum to into what the scaled ones must."""
+    for check in range(len(target)):
+        target[check] = _product(graph, graph.check_scales[check], syndrome[check])
+
+
+@inline
+def _product(graph: Graph, left: int, right: int) -> int:
+    return signed(graph.exp[graph.log[left] + graph.log[np.uint32(right)]])
 
 
 @inline

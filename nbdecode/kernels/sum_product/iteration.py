@@ -9,8 +9,8 @@ from nbdecode.kernels.simd.arithmetic import copy_all, likeliest
 from nbdecode.kernels.simd.messages import scratch
 from nbdecode.kernels.sum_product.checks import update_check
 from nbdecode.kernels.sum_product.evidence import load_likelihoods
-from nbdecode.kernels.sum_product.graph import Graph, minus, times
-from nbdecode.kernels.sum_product.state import State, belief, copy_values, forget_messages
+from nbdecode.kernels.sum_product.graph import Graph, load_syndrome, minus, times
+from nbdecode.kernels.sum_product.state import State, belief, forget_messages
 
 UNDECIDED = -1
 
@@ -18,7 +18,7 @@ UNDECIDED = -1
 @inline
 def start_frame(graph: Graph, state: State, evidence: NDArray[Any], syndrome: NDArray[Any]) -> None:
     load_likelihoods(graph, state, evidence)
-    copy_values(state.syndrome, syndrome)
+    load_syndrome(state.syndrome, graph, syndrome)
     forget_messages(graph, state)
 
 

@@ -59,8 +59,12 @@ def forget_messages(graph: Graph, state: State) -> None:
 @inline
 def towards_check(target: Message, graph: Graph, state: State, edge: int) -> None:
     """Multiply a symbol's likelihood by what all its checks say, but for the one on `edge`."""
-    copy(target, state.likelihoods[graph.symbols[edge]])
-    other, factors = graph.next_edge[edge], 0
+    likelihood, other = state.likelihoods[graph.symbols[edge]], graph.next_edge[edge]
+    if other == edge:
+        copy(target, likelihood)
+        return
+    multiply(target, likelihood, state.messages[other])
+    other, factors = graph.next_edge[other], 1
     while other != edge:
         multiply(target, target, state.messages[other])
         other, factors = graph.next_edge[other], factors + 1

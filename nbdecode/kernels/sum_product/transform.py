@@ -6,26 +6,42 @@ Both do their first stages a block of rows at a time, which then stays in regist
 import numpy as np
 
 from nbdecode.kernels.jit import inline, signed
-from nbdecode.kernels.simd.lanes import lane_numbers, load_lanes, shuffle, where_bit
+from nbdecode.kernels.simd.lanes import lane_numbers, load_lanes, paired_halves, shuffle, where_bit
 from nbdecode.kernels.simd.messages import Message, scratch
-from nbdecode.kernels.simd.vectors import Vector, lane_butterflies
+from nbdecode.kernels.simd.vectors import Vector, half_butterflies, lane_butterflies
 from nbdecode.kernels.sum_product.graph import Graph
 from nbdecode.kernels.sum_product.routes import FIRST_SHIFTS, LAST_SHIFTS, SOURCES
 
 
 @inline
 def transform(message: Message) -> None:
-    """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q."""
+    """In place, F(u) = Σ_x f(x)·(−1)^(u·x). Applied twice it multiplies by q.
+
+    F(0) comes first. The rest is in an order of its own, which products do not mind.
+    """
     if not message.bits:  # prime fields convolve directly
         return
+    if message.rows == 1:
+        message[0] = lane_butterflies(message[0])
+        return
     for start in range(0, message.rows, message.block):
-        for row in range(message.block):
-            message[start + row] = lane_butterflies(message[start + row])
-        _row_butterflies(message, start, message.block, 1)
-        _row_butterflies(message, start, message.block, 4)
+        _transform_block(message, start)
     _row_butterflies(message, 0, message.rows, message.block)
     for bit in range(2, message.bits, 2):
         _row_butterflies(message, 0, message.rows, message.block << bit)
+
+
+@inline
+def _transform_block(message: Message, start: int) -> None:
+    """A shuffle across a register's halves is slow, so the last stage trades them between rows."""
+    for row in range(message.block):
+        message[start + row] = half_butterflies(message[start + row])
+    _row_butterflies(message, start, message.block, 4)
+    _row_butterflies(message, start, message.block, 1)
+    for pair in range(message.block // 2):
+        row = start + 2 * pair
+        lows, highs = paired_halves(message[row], message[row + 1])
+        message[row], message[row + 1] = lows + highs, lows - highs
 
 
 @inline
