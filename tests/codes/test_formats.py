@@ -79,7 +79,7 @@ def test_every_truncation_is_refused_with_a_line(load, layout):
         ("# nothing\n\n", "empty"),
         ("some words\n", "no line of numbers"),
         (b"\x7fELF\x02\x01\x01\x00\x00\x00", "binary data"),
-        (gzip.compress(KN.encode())[:-12], "gzip"),
+        (gzip.compress(KN.encode(), mtime=0)[:-12], "gzip"),
         ("1000000000 500000000 64\n2 2 2\n", "line 1: .*1,000,000,000 columns"),
         ("2 1 1000000000\n0 1\n", "line 1: .*2,000,000,000 columns"),
         (KN.replace("2 8", "2 6"), r"line 1: GF\(6\)"),
