@@ -32,7 +32,7 @@ class Graph(NamedTuple):
     routes: NDArray[Any]
     exp: NDArray[Any]
     log: NDArray[Any]  # log[0] points into zeros at the end of `exp`
-    widest_check: int
+    widest_check: int  # at least 1, since a check with no edges needs room too
 
 
 def build_graph(
@@ -69,7 +69,7 @@ def build_graph(
         routes=np.array(routes, np.int32),
         exp=exp.astype(np.uint32),
         log=log.astype(np.uint32),
-        widest_check=int(np.diff(starts).max(initial=0)),
+        widest_check=int(np.diff(starts).max(initial=1)),
     )
 
 
