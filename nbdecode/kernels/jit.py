@@ -7,13 +7,19 @@ import numpy as np
 from numba import njit
 
 from nbdecode.kernels.cache import disk_cache
+from nbdecode.kernels.parts import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # In a kernel `int()` leaves an unsigned number unsigned, and a constant gets a type of its own.
 signed = cast(Callable[[Any], int], np.int64)
 
-_PART = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PART = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": PartCompiler,
+}
 
 
 def kernel(function: Function) -> Function:

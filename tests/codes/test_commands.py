@@ -206,12 +206,12 @@ def test_reconciliation(run, decoder):
 
 
 def test_prime_field_with_a_punctured_symbol(run):
-    run("code make --n 30 --m 15 --q 13 --degrees 3 --out made.nbc")
-    Code(table_of(Code.load("made.nbc")), q=13, punctured=[0]).save("code.nbc")
-    messages = RNG.integers(13, size=(4, 15))
+    run("code make --n 30 --m 15 --q 5 --degrees 3 --out made.nbc")
+    Code(table_of(Code.load("made.nbc")), q=5, punctured=[0]).save("code.nbc")
+    messages = RNG.integers(5, size=(4, 15))
     np.save("messages.npy", messages)
     sent = printed(run("encode code.nbc messages.npy --puncture").out)
-    np.save("in.npy", (sent + np.eye(4, 29)) % 13)
+    np.save("in.npy", (sent + np.eye(4, 29)) % 5)
     out = run("decode code.nbc in.npy --puncture --decoder bp").out
     assert np.array_equal(printed(out), messages)
     assert "no bits" in run("encode code.nbc messages.npy --bits", 1).err

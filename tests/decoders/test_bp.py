@@ -24,13 +24,15 @@ def assert_matches_oracle(code, schedule, precision, seed, iterations=3):
     assert result.valid == np.array_equal(code.syndrome(result.symbols), syndrome)
 
 
-@pytest.mark.parametrize("q", [2, 4, 5, 16, 32, 64, 256])
+@pytest.mark.parametrize("q", [2, 4, 5, 16, 64, 256])
 def test_beliefs_equal_direct_convolution(q):
     for seed, schedule in itertools.product(range(4), ["layered", "flooding"]):
         assert_matches_oracle(random_code(q, seed), schedule, "float32", seed)
 
 
-@pytest.mark.parametrize("q", [8, 128, 512, 1024, 2048, 4096])
+@pytest.mark.parametrize(
+    "q", [4096, *(pytest.param(q, marks=pytest.mark.slow) for q in (8, 32, 128, 512, 1024, 2048))]
+)
 def test_the_other_fields_equal_direct_convolution(q):
     code = random_code(q, 0, n=4, m=2, density=0.8)
     assert_matches_oracle(code, "layered", "float32", 0, iterations=1)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from nbdecode.kernels.simd.vectors import FEATURES
+from nbdecode.kernels.simd.vectors import REGISTER_BYTES
 
 PROGRAM = """
 import numpy as np
@@ -28,8 +28,8 @@ print(REGISTER_BYTES)
     ("name", "features", "width"), [("haswell", "+avx2,+avx,+fma,+sse2", 32), ("generic", "", 16)]
 )
 def test_bp_equals_direct_convolution(name, features, width):
-    if features and "+avx2" not in FEATURES:
-        pytest.skip("this processor has no AVX2")
+    if width >= REGISTER_BYTES:
+        pytest.skip("this processor's own vectors are no wider")
     environment = os.environ | {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": features}
     support = Path(__file__).parents[1] / "support"
     command = [sys.executable, "-c", PROGRAM]

@@ -25,7 +25,7 @@ def start_frame(graph: Graph, state: State, evidence: NDArray[Any], syndrome: ND
 @piece
 def sweep(graph: Graph, state: State) -> None:
     """Do one iteration."""
-    first = 0
+    first = signed(0)
     for check in range(len(state.syndrome)):
         stop = signed(graph.check_starts[check + 1])
         update_check(graph, state, first, stop - first, state.syndrome[check])
