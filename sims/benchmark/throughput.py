@@ -18,8 +18,8 @@ _CASES = [  # code, Eb/N0, iterations, the peer's nm
     ("N576_K288_GF64", 2.0, 20, 20),
     ("N128_K64_GF256", 3.0, 20, 40),
 ]
-_ROUNDS = 3
-_FRAMES, _PEER_FRAMES, _PARALLEL_FRAMES = 200_000, 2000, 1_000_000
+_ROUNDS = 5
+_FRAMES, _PEER_FRAMES, _PARALLEL_FRAMES = 100_000, 2000, 1_000_000
 
 
 def run_all_frames(code: Code, frames: int, workers: int = 1, **settings: Any) -> list[Result]:
