@@ -3,7 +3,7 @@
     python results/series-accuracy.py
 
 The codes are cycle codes of K5 over GF(16) with random coefficients, on BPSK and AWGN at 2 dB.
-A second table counts errors on a code of 96 symbols.
+`LoopTower` is there for comparison. A second table counts errors on a code of 96 symbols.
 """
 
 import time
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from channels import AWGN
-from nbdecode import BP, Code, ExactMAP, LoopSeries
+from nbdecode import BP, Code, ExactMAP, LoopSeries, LoopTower
 
 CODES, FRAMES, Q = 10, 300, 16
 DECODERS = {
@@ -26,6 +26,7 @@ DECODERS = {
     "paths=False": lambda code: LoopSeries(code, paths=False),
     "colours=8": lambda code: LoopSeries(code, colours=8),
     "defaults": LoopSeries,
+    "LoopTower": LoopTower,
     "ExactMAP": ExactMAP,
 }
 

@@ -5,7 +5,7 @@ from sims.benchmark.setting import Setting
 from sims.benchmark.throughput import run_all_frames
 from sims.markdown import markdown_table
 
-# Code, Eb/N0 and frames: enough for 100 errors of the tower.
+# Code, Eb/N0 and frames: enough for 100 errors of the tower, but for the binary code.
 _WATERFALL = [
     ("N96_K48_GF64", 3.0, 600_000),
     ("N128_K64_GF256", 3.0, 1_200_000),
