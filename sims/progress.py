@@ -65,6 +65,8 @@ class PlainLines(Progress):
     def update(self, workers: int) -> None:
         while self._unprinted and not self._unprinted[0].open:
             self._print_row(self._unprinted.pop(0))
+        if self._unprinted:
+            self._open_section(self._unprinted[0])
         if time.monotonic() > self._next_showing:
             self._next_showing = time.monotonic() + self._pause
             lines = [self._row(track) for track in self._running()]

@@ -261,3 +261,10 @@ class Truncating(Slicer):
 def test_bad_settings(settings, message):
     with pytest.raises(ValueError, match=message):
         run(**{"decoders": Slicer, "channels": Useless, "ebn0": 1} | settings)
+
+
+def test_a_later_code_shows_progress_before_its_first_row_ends(capsys, monkeypatch):
+    monkeypatch.setattr("sims.progress.PlainLines._pause", 0)
+    codes = ["k5-gf16", "short-16-8-gf64"]
+    simulate(codes, ebn0=9, decoders="bp", max_frames=50_000, workers=1, progress=True)
+    assert "%" in capsys.readouterr().out.partition("short-16-8-gf64")[2]
