@@ -17,7 +17,7 @@ class Graph(NamedTuple):
     """An edge is a non-zero of H, numbered row by row.
 
     The kernels work on each symbol times its `scale`, and each check times its `check_scale`.
-    That gauge makes most coefficients 1.
+    That gauge makes the coefficients on a spanning forest 1.
     """
 
     check_starts: NDArray[Any]  # check c has the edges check_starts[c] : check_starts[c + 1]

@@ -1,4 +1,4 @@
-"""Factors for the rows and columns of H that turn as many of its entries as possible into 1.
+"""Factors for the rows and columns of H that turn many of its entries into 1.
 
 An edge whose coefficient is 1 needs no permutation. The entries on a spanning forest of the
 Tanner graph can all be made so: three in four, where each symbol has two checks of degree 4.
