@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from nbdecode.codes.formats.files import draft_of
+
 _LOCK_PATIENCE_SECONDS = 60
 
 
@@ -21,22 +23,17 @@ def check_writable(path: Path) -> None:
 def replace_file(path: Path, content: bytes) -> None:
     """Put `content` at `path` in one step."""
     check_writable(path)
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        with draft.open("wb") as file:
+        with draft_of(path) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+            if path.exists():
+                shutil.copymode(path, file.name)
     except OSError as error:
         raise OSError(
             f"could not write {path} ({error.strerror}); what it held before is intact"
         ) from error
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 @contextmanager

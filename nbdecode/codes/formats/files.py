@@ -24,8 +24,15 @@ def check_new(path: Path, force: bool) -> None:
 
 @contextmanager
 def new_file(path: Path, force: bool) -> Iterator[BinaryIO]:
-    """Yield a draft, which takes the place of `path` if the block ends without an error."""
+    """Yield a draft of a file that `check_new` allows."""
     check_new(path, force)
+    with draft_of(path) as file:
+        yield file
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[BinaryIO]:
+    """Yield a draft, which takes the place of `path` if the block ends without an error."""
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
