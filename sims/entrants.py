@@ -36,17 +36,18 @@ class Entrant:
     family: str = ""
     limits: dict[str, Any] = field(default_factory=dict)
 
-    def decode(self, received: Received) -> DecodeResult:
-        """Decode a batch, by the faster way in where the channel gave bit LLRs."""
-        if received.llrs is not None:
-            return self.decoder.decode_bits(received.llrs)
-        return self.decoder.decode(received.log_likelihoods)  # type: ignore[arg-type]
-
     def timed_decode(self, received: Received) -> tuple[DecodeResult, float]:
         """Decode, and return the seconds too. A user's decoder may work outside this thread."""
         clock = wall_time if isinstance(self.decoder, OwnDecoder) else cpu_time
         start = clock()
-        return self.decode(received), clock() - start
+        return decode_received(self.decoder, received), clock() - start
+
+
+def decode_received(decoder: Decoder, received: Received) -> DecodeResult:
+    """Decode what a channel gave, by the faster way in where that is bit LLRs."""
+    if received.llrs is not None:
+        return decoder.decode_bits(received.llrs)
+    return decoder.decode(received.log_likelihoods)  # type: ignore[arg-type]
 
 
 def make_entrants(entries: list[Any], code: Code) -> list[Entrant]:

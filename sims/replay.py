@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sims.entrants import decode_received
 from sims.failures import MOST_BYTES, MOST_FRAMES, FailedFrame, load_failures, save_failures
 from sims.files import locked
 from sims.fingerprint import digest
@@ -45,7 +46,8 @@ def _replay(sweep: Sweep, station: Station, stations: int) -> Iterator[FailedFra
     for number, group in groupby(sorted(list(in_turn)[:share]), lambda i: i // link.block_size):
         indices = list(group)
         frames = link.block(seed, station.point, number)[np.array(indices) % link.block_size]
-        wrong = [(e.decode(frames.received).symbols != frames.sent).any(axis=1) for e in entrants]
+        results = (decode_received(entrant.decoder, frames.received) for entrant in entrants)
+        wrong = [(result.symbols != frames.sent).any(axis=1) for result in results]
         for row, index in enumerate(indices):
             yield FailedFrame(
                 code=link.code,

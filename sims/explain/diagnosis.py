@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nbdecode import Decoder, DecodeResult
+from nbdecode import DecodeResult
 from nbdecode.decoders.cycle_terms import CycleTerms
 from nbdecode.decoders.inputs import peak_at_zero
+from sims.entrants import decode_received
 from sims.failures import FailedFrame
 from sims.specs import make_decoder
 
@@ -67,15 +68,10 @@ def diagnose(frame: FailedFrame) -> Diagnosis:
     spec = next(towers, "tower")
     tower: Any = make_decoder(spec, frame.code)
     bp = CycleTerms(frame.code, iterations=tower.iterations, precision=tower.precision)
-    result, beliefs = _decode(bp, frame), bp.mean_beliefs(frame.log_likelihoods)
+    # The evidence goes in as it did in the simulation, so that it rounds the same way.
+    plain, repaired = (decode_received(decoder, frame.received) for decoder in (bp, tower))
+    beliefs = bp.mean_beliefs(frame.log_likelihoods)
     terms = bp.of(frame.log_likelihoods)
     loops = [(cycle, term) for cycle, term in terms.items() if abs(term) >= SMALLEST_TERM]
     loops.sort(key=lambda loop: -abs(loop[1]))
-    return Diagnosis(frame, result, beliefs, loops, len(terms), spec, _decode(tower, frame))
-
-
-def _decode(decoder: Decoder, frame: FailedFrame) -> DecodeResult:
-    """Give the evidence in the form that the simulation did, so that it rounds the same way."""
-    if frame.received.llrs is None:
-        return decoder.decode(frame.log_likelihoods)
-    return decoder.decode_bits(frame.received.llrs)
+    return Diagnosis(frame, plain, beliefs, loops, len(terms), spec, repaired)
