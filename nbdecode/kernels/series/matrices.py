@@ -1,7 +1,7 @@
 """Small square matrices with signed entries. Matrix i of a table is its q messages from i·q on."""
 
 from nbdecode.kernels.jit import inline, piece
-from nbdecode.kernels.simd.arithmetic import add_scaled, copy, fill, multiply, total
+from nbdecode.kernels.simd.arithmetic import add_scaled, copy, dot, fill, multiply, total
 from nbdecode.kernels.simd.messages import Message, Messages, scratch
 
 
@@ -46,11 +46,10 @@ def inner_product(matrices: Messages, left: int, right: int) -> float:
 @piece
 def project(matrices: Messages, at: int, left: Message, right: Message) -> None:
     """Set A to (1 − left·leftᵀ) A (1 − right·rightᵀ), for two unit vectors."""
-    along, product = scratch(matrices), scratch(matrices)
+    along = scratch(matrices)
     fill(along, 0.0)
     for x in range(matrices.q):
-        multiply(product, row(matrices, at, x), right)
-        add_scaled(row(matrices, at, x), right, -total(product))
+        add_scaled(row(matrices, at, x), right, -dot(row(matrices, at, x), right))
         add_scaled(along, row(matrices, at, x), left.values[x])
     for x in range(matrices.q):
         add_scaled(row(matrices, at, x), along, -left.values[x])

@@ -2,7 +2,7 @@
 
 from nbdecode.kernels.jit import inline
 from nbdecode.kernels.simd.lanes import first_lane_at_least
-from nbdecode.kernels.simd.messages import Message, Messages
+from nbdecode.kernels.simd.messages import Message, Messages, scratch
 from nbdecode.kernels.simd.vectors import lane_sum, larger, largest_lane
 
 
@@ -60,6 +60,13 @@ def total(message: Message) -> float:
     for row in range(1, message.rows):
         sums = sums + message[row]
     return lane_sum(sums)
+
+
+@inline
+def dot(left: Message, right: Message) -> float:
+    product = scratch(left)
+    multiply(product, left, right)
+    return total(product)
 
 
 @inline

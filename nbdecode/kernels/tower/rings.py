@@ -11,7 +11,7 @@ A matrix is `colours` consecutive messages, one for each row.
 from typing import NamedTuple
 
 from nbdecode.kernels.jit import allocating, inline, piece
-from nbdecode.kernels.simd.arithmetic import add_scaled, copy, fill, multiply, scale, total
+from nbdecode.kernels.simd.arithmetic import add_scaled, copy, dot, fill, multiply, scale, total
 from nbdecode.kernels.simd.layout import Layout
 from nbdecode.kernels.simd.messages import Message, Messages, allocate, scratch
 
@@ -86,14 +86,14 @@ def _ground_beliefs(ring: Ring, length: int, squarings: int) -> float:
     for symbol in range(1, length):
         _row_times(ring.ground[symbol], left, ring.before, symbol - 1)
         for x in range(colours):
-            ring.ground[symbol].values[x] *= _dot(ring.after[symbol * colours + x], right)
+            ring.ground[symbol].values[x] *= dot(ring.after[symbol * colours + x], right)
     for symbol in range(length):
         _normalise(ring.ground[symbol])
     trace = 0.0
     for x in range(colours):
         trace += ring.before[last * colours + x].values[x]
     _row_times(ring.powers[0], left, ring.before, last)
-    eigenvalue = _dot(ring.powers[0], right) / (_dot(left, right) + _TINY)
+    eigenvalue = dot(ring.powers[0], right) / (dot(left, right) + _TINY)
     return trace / (eigenvalue + _TINY) - 1
 
 
@@ -134,13 +134,6 @@ def _row_times(target: Message, row: Message, matrices: Messages, at: int) -> No
     for y in range(row.q):
         add_scaled(sums, matrices[at * row.q + y], row.values[y])
     copy(target, sums)
-
-
-@inline
-def _dot(left: Message, right: Message) -> float:
-    product = scratch(left)
-    multiply(product, left, right)
-    return total(product)
 
 
 @inline
